@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.21)
+project(metersim VERSION 1.0.0 DESCRIPTION "Modbus meter emulator and master test harness" LANGUAGES CXX)
+
+option(METERSIM_TESTS "Build the tests" OFF)
+option(METERSIM_STRICT "Treat warnings in the source as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG" CACHE STRING "Release flags" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+
+include(cmake/layers.cmake)
+include(cmake/embed.cmake)
+
+metersim_embed(profiles_source embedded_profiles profiles/*.json)
+metersim_embed(suites_source embedded_suites harness/suites/*.json)
+
+metersim_layer(metersim_sim sim ${profiles_source})
+target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
+                      PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)
+
+metersim_layer(metersim_harness harness ${suites_source})
+target_link_libraries(metersim_harness PUBLIC metersim_sim)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(metersim ${cli_sources})
+metersim_source_options(metersim)
+target_link_libraries(metersim PRIVATE metersim_harness CLI11::CLI11)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")
+
+if(METERSIM_TESTS)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,93 @@
+#include "cli/banner.hpp"
+
+#include <fmt/core.h>
+
+#include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
+#include "sim/link/tcp.hpp"
+#include "sim/meter/access.hpp"
+
+namespace metersim::cli {
+namespace {
+
+std::string meter_table(const Bus& bus) {
+  std::vector<std::vector<std::string>> rows;
+  const auto meters = bus.meters();
+  for (std::size_t first = 0, last = 0; first < meters.size(); first = ++last) {
+    while (last + 1 < meters.size() && &meters[last + 1].profile() == &meters[first].profile() &&
+           byte_of(meters[last + 1].unit()) == byte_of(meters[last].unit()) + 1) {
+      ++last;
+    }
+    const Meter& meter = meters[first];
+    const std::string units = first == last
+                                  ? fmt::format("unit {}", byte_of(meter.unit()))
+                                  : fmt::format("units {}-{}", byte_of(meter.unit()), byte_of(meters[last].unit()));
+    rows.push_back({units, meter.profile().name, to_text(meter.line()), meter.profile().title});
+  }
+  return format_table(rows, "  ");
+}
+
+/// mbpoll's flags to read `value`; empty if the meter would refuse.
+std::string mbpoll_read(const Profile& profile, const Register& value) {
+  const bool holding = value.table == Table::holding;
+  const FunctionCode function{holding ? std::uint8_t{3} : std::uint8_t{4}};
+  const Request request{function, standard_operation(function), true, {value.address, value.codec.words}};
+  if (profile.operation(function) != request.operation || check_request(profile, request)) return {};
+  const std::string start = fmt::format("-0 -r {} -t {}", value.address, holding ? 4 : 3);
+  const Codec& codec = value.codec;
+  const bool understood = codec.type == Type::f32 || codec.type == Type::i32 || codec.type == Type::u32;
+  if (!understood || codec.order == ByteOrder::badc || codec.order == ByteOrder::dcba) {
+    return fmt::format("{}{} -c {}", start, codec.words > 1 ? ":hex" : "", codec.words);
+  }
+  return fmt::format("{}:{}{}", start, codec.is_float() ? "float" : "int", codec.order == ByteOrder::abcd ? " -B" : "");
+}
+
+std::string mbpoll_line(const Link& link, const Meter& meter, const std::string& read) {
+  const std::string common = fmt::format("-a {} {} -1", byte_of(meter.unit()), read);
+  if (link.kind() == LinkKind::tcp) {
+    const Endpoint endpoint = parse_endpoint(link.address());
+    return fmt::format("  mbpoll -m tcp -p {} {} {}\n", endpoint.port, common, endpoint.host);
+  }
+  if (link.kind() != LinkKind::pty) return {};
+  constexpr std::array<std::string_view, 3> parities{"none", "odd", "even"};
+  const LineSettings line = meter.line();
+  const std::string path = link.address().starts_with('/') ? link.address() : "./" + link.address();
+  return fmt::format("  mbpoll -m rtu -b {} -P {}{} {} {}\n", line.baud,
+                     parities.at(static_cast<std::size_t>(line.parity)), line.stop_bits == 2 ? " -s 2" : "", common,
+                     shell_quote(path));
+}
+
+std::string suggestion(const Meter& meter, const Site::Group& group) {
+  const Register* best = nullptr;  // The first reading with a unit says more than a setting does.
+  for (const Register& value : meter.profile().values) {
+    if (!value.table || holds_bits(*value.table) || mbpoll_read(meter.profile(), value).empty()) continue;
+    if (best == nullptr || (best->unit.empty() && !value.unit.empty())) best = &value;
+  }
+  if (best == nullptr) return {};
+  std::string lines;
+  for (const auto& link : group.links) lines += mbpoll_line(*link, meter, mbpoll_read(meter.profile(), *best));
+  if (lines.empty()) return {};
+  const std::string scale = best->codec.scale == 1 ? "" : ", in steps of " + format_number(best->codec.scale);
+  return fmt::format("Read {} ({}{}):\n{}", best->name, printable(best->show(meter.contents(*best))), scale, lines);
+}
+
+}  // namespace
+
+std::string link_table(const Site::Group& group) {
+  std::vector<std::vector<std::string>> rows;
+  rows.reserve(group.links.size());
+  for (const auto& link : group.links) rows.push_back({std::string(name_of(link->kind())), link->address()});
+  return format_table(rows, "  ");
+}
+
+std::string banner(const Bench& bench, const Site& site) {
+  std::string text;
+  for (std::size_t i = 0; i < bench.buses().size(); ++i) {
+    const Bus& bus = *bench.buses()[i];
+    const std::string name = bench.buses().size() > 1 ? " of bus " + printable(bus.name()) : "";
+    text += fmt::format("Meters{}:\n{}Links:\n{}", name, meter_table(bus), link_table(site.groups()[i]));
+  }
+  return text + suggestion(bench.first_bus().meters().front(), site.groups().front());
+}
+
+}  // namespace metersim::cli

@@ -1,0 +1,55 @@
+#include "cli/bench_flags.hpp"
+
+#include "sim/base/error.hpp"
+
+namespace metersim::cli {
+
+void LinkFlags::add_to(const Command& command) {
+  command.option("--pty", "PATH", pty, "Make a pty, with a symlink to it at PATH");
+  command.option("--tcp", "[HOST:]PORT", tcp, "Modbus TCP; HOST defaults to 127.0.0.1, and port 0 picks a free one");
+  command.option("--rtu-tcp", "[HOST:]PORT", rtu_tcp, "Raw serial bytes over TCP");
+  command.option("--serial", "DEVICE", serial, "An existing serial device");
+}
+
+std::vector<LinkSpec> LinkFlags::specs() const {
+  std::vector<LinkSpec> links;
+  const auto add = [&](LinkKind kind, const std::vector<std::string>& addresses) {
+    for (const std::string& address : addresses) links.push_back({kind, address});
+  };
+  add(LinkKind::pty, pty);
+  add(LinkKind::tcp, tcp);
+  add(LinkKind::rtu_tcp, rtu_tcp);
+  add(LinkKind::serial, serial);
+  return links;
+}
+
+void BenchFlags::add_to(const Command& command) {
+  command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file");
+  links.add_to(command);
+  command.option("--bench", "FILE", bench, "Buses, meters and links from a JSON file");
+  command.option("--set", "[UNIT:]NAME=VALUE", set, "Hold a value, in engineering units");
+  command.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
+}
+
+BenchSpec BenchFlags::spec() const {
+  BenchSpec spec;
+  if (bench.empty()) {
+    if (meters.empty())
+      throw InputError("give a METER or --bench FILE; `metersim profile list` shows the built-in meters");
+    BusSpec& bus = spec.buses.emplace_back();
+    for (const std::string& meter : meters) bus.meters.push_back({meter, ""});
+  } else {
+    if (!meters.empty()) throw InputError("give meters or --bench, not both");
+    spec = load_bench_spec(bench);
+  }
+  if (spec.buses.size() > 1 && (!links.specs().empty() || !set.empty())) {
+    throw InputError(bench + " has several buses, so links and values belong in it, beside their bus");
+  }
+  BusSpec& bus = spec.buses.front();
+  for (const LinkSpec& link : links.specs()) bus.links.push_back(link);
+  for (const std::string& assignment : set) bus.set.push_back({assignment, "--set " + assignment});
+  spec.options.silent_gateway |= silent_gateway;
+  return spec;
+}
+
+}  // namespace metersim::cli

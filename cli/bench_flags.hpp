@@ -1,0 +1,32 @@
+#pragma once
+
+#include "cli/flags.hpp"
+#include "sim/bus/bench_spec.hpp"
+
+namespace metersim::cli {
+
+/// The flags that open links.
+struct LinkFlags {
+  std::vector<std::string> pty;
+  std::vector<std::string> tcp;
+  std::vector<std::string> rtu_tcp;
+  std::vector<std::string> serial;
+
+  void add_to(const Command& command);
+  [[nodiscard]] std::vector<LinkSpec> specs() const;
+};
+
+/// The flags that say what to emulate.
+struct BenchFlags {
+  std::vector<std::string> meters;
+  LinkFlags links;
+  std::string bench;
+  std::vector<std::string> set;
+  bool silent_gateway = false;
+
+  void add_to(const Command& command);
+  /// Throws an InputError.
+  [[nodiscard]] BenchSpec spec() const;
+};
+
+}  // namespace metersim::cli

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cli/flags.hpp"
+
+/// Each subcommand declares itself in the file of its name.
+namespace metersim::cli {
+
+void add_serve(const Command& root);
+
+}  // namespace metersim::cli

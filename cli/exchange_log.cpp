@@ -1,0 +1,32 @@
+#include "cli/exchange_log.hpp"
+
+#include <unistd.h>
+
+#include "sim/base/terminal.hpp"
+#include "sim/bus/journal.hpp"
+
+namespace metersim::cli {
+
+void LogFlags::add_to(const Command& command) {
+  command.option("--journal", "FILE", journal, "Write every exchange as JSON Lines");
+  command.flag("-q,--quiet", quiet, "Print no line for each exchange");
+}
+
+ExchangeLog::ExchangeLog(const LogFlags& flags, int terminal)
+    : quiet_(flags.quiet),
+      colour_(wants_colour(terminal)),
+      terminal_(terminal, terminal == STDOUT_FILENO ? "standard output" : "standard error") {
+  if (!flags.journal.empty()) journal_.emplace(open_to_write(flags.journal), "journal " + flags.journal);
+}
+
+void ExchangeLog::observe(const Exchange& exchange) {
+  if (journal_) {
+    entry_.clear();
+    append_journal_entry(entry_, exchange, ++sequence_);
+    entry_ += '\n';
+    journal_->write(entry_);
+  }
+  if (!quiet_) terminal_.write(log_line(exchange, colour_) + "\n");
+}
+
+}  // namespace metersim::cli

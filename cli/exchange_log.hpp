@@ -1,0 +1,35 @@
+#pragma once
+
+#include "cli/flags.hpp"
+#include "sim/base/line_sink.hpp"
+#include "sim/bus/exchange.hpp"
+
+namespace metersim::cli {
+
+struct LogFlags {
+  std::string journal;
+  bool quiet = false;
+
+  void add_to(const Command& command);
+};
+
+/// Shows each exchange on the terminal and writes it to the journal, as the flags say.
+class ExchangeLog final : public Observer {
+ public:
+  /// `terminal` is standard output or standard error. Throws an InputError.
+  ExchangeLog(const LogFlags& flags, int terminal);
+
+  void observe(const Exchange& exchange) override;
+  /// Text of the command's own, in order with the lines of the exchanges.
+  void say(std::string_view lines) { terminal_.write(lines); }
+
+ private:
+  bool quiet_;
+  bool colour_;
+  LineSink terminal_;
+  std::optional<LineSink> journal_;
+  std::uint64_t sequence_ = 0;
+  std::string entry_;
+};
+
+}  // namespace metersim::cli

@@ -1,0 +1,31 @@
+#include <fcntl.h>
+
+#include <exception>
+
+#include "cli/commands.hpp"
+#include "sim/base/terminal.hpp"
+
+namespace {
+
+/// If a standard descriptor is closed, a socket would take its number and get the log. A stand-in keeps the number
+/// taken, and is opened the wrong way round so that using it still fails.
+void reserve_standard_descriptors() {
+  for (int fd = 0; fd <= 2; ++fd) {
+    if (::fcntl(fd, F_GETFD) < 0) ::open("/dev/null", fd == 0 ? O_WRONLY : O_RDONLY);
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace metersim::cli;
+  reserve_standard_descriptors();
+  try {
+    const Command root("Stands in for Modbus meters, and judges the masters that talk to them.", METERSIM_VERSION);
+    add_serve(root);
+    return root.run({argv + 1, argv + argc});
+  } catch (const std::exception& error) {
+    metersim::warn(error.what());
+    return exit_status::bad_input;
+  }
+}

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace metersim {
+
+using Bytes = std::vector<std::uint8_t>;
+using ByteView = std::span<const std::uint8_t>;
+
+inline void append(Bytes& out, ByteView bytes) { out.insert(out.end(), bytes.begin(), bytes.end()); }
+inline Bytes copy_of(ByteView bytes) { return {bytes.begin(), bytes.end()}; }
+bool same_bytes(ByteView a, ByteView b);
+
+constexpr std::uint8_t low_byte(std::uint64_t value) { return static_cast<std::uint8_t>(value & 0xFF); }
+constexpr std::uint8_t high_byte(std::uint64_t word) { return low_byte(word >> 8); }
+
+/// The big-endian word at `offset`, which the caller has checked.
+constexpr std::uint16_t word_at(ByteView bytes, std::size_t offset) {
+  return static_cast<std::uint16_t>(bytes[offset] << 8 | bytes[offset + 1]);
+}
+
+inline void append_word(Bytes& out, std::size_t word) {
+  out.push_back(high_byte(word));
+  out.push_back(low_byte(word));
+}
+
+/// "01 03 C5": upper case, with spaces.
+std::string to_hex(ByteView bytes);
+void append_hex(std::string& out, ByteView bytes);
+
+/// 0-15, or -1 for a character that is no hex digit.
+constexpr int hex_digit(char c) {
+  if (c >= '0' && c <= '9') return c - '0';
+  if (c >= 'a' && c <= 'f') return c - 'a' + 10;
+  if (c >= 'A' && c <= 'F') return c - 'A' + 10;
+  return -1;
+}
+
+/// Pairs of hex digits in either case, with or without white space between pairs.
+std::optional<Bytes> parse_hex(std::string_view text);
+
+}  // namespace metersim

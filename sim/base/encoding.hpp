@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace metersim {
+
+enum class Encoding : std::uint8_t { utf8, utf16le, utf16be, gbk, windows1252 };
+
+std::string_view name_of(Encoding encoding);
+
+/// Bytes in the UTF-8 character that `text` starts with, or 0 when it is not one.
+std::size_t utf8_character_size(std::string_view text);
+
+/// By the byte-order mark, then the pattern of zero bytes, then which decoding makes sense.
+Encoding detect_encoding(std::string_view raw);
+
+/// UTF-8 without a byte-order mark. What cannot be decoded becomes U+FFFD.
+std::string to_utf8(std::string_view raw, Encoding encoding);
+
+}  // namespace metersim

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+
+/// What the program refuses to go past, each far above real use. docs/limits.md lists them.
+namespace metersim::limits {
+
+inline constexpr std::size_t mebibyte = std::size_t{1} << 20;
+inline constexpr std::size_t file_bytes = 64 * mebibyte;  ///< A file that is read whole.
+inline constexpr std::size_t json_depth = 64;
+inline constexpr std::size_t json_values = 4'000'000;
+inline constexpr std::size_t extends_depth = 32;
+inline constexpr std::size_t formula_characters = 4000;
+inline constexpr std::size_t problems_shown = 200;
+inline constexpr std::size_t connections = 4096;               ///< For each listening port.
+inline constexpr std::size_t queued_reply_bytes = mebibyte;    ///< Held back for one master.
+inline constexpr std::size_t queued_log_bytes = 2 * mebibyte;  ///< Waiting for a slow pipe or terminal.
+
+}  // namespace metersim::limits

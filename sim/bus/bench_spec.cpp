@@ -1,0 +1,75 @@
+#include "sim/bus/bench_spec.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "sim/base/files.hpp"
+#include "sim/base/json_node.hpp"
+
+namespace metersim {
+namespace {
+
+using json::Node;
+
+constexpr std::int64_t newest_format = 1;
+
+std::vector<Node> one_or_more(const Node& node) {
+  if (!node) return {};
+  return node.is(json::Kind::array) ? node.elements() : std::vector{node};
+}
+
+std::vector<Given> load_assignments(const Node& node) {
+  std::vector<Given> assignments;
+  for (const Node& member : node.members()) {
+    if (const auto value = member.scalar()) assignments.push_back({member.key() + "=" + *value, member.place()});
+  }
+  return assignments;
+}
+
+BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) {
+  BusSpec bus;
+  if (!node.object({"name", "meters", "set", "pty", "tcp", "rtu_tcp", "serial"})) return bus;
+  bus.name = node["name"].text().value_or(fmt::format("bus{}", number));
+  for (const Node& meter : one_or_more(node.required("meters"))) {
+    if (const auto text = meter.text()) bus.meters.push_back({*text, meter.place()});
+  }
+  if (node["meters"].is(json::Kind::array) && node["meters"].value().items.empty()) {
+    node["meters"].complain("a bus needs a meter");
+  }
+  bus.set = load_assignments(node["set"]);
+  for (std::size_t i = 0; i < link_keys.size(); ++i) {
+    const auto kind = static_cast<LinkKind>(i);
+    for (const Node& link : one_or_more(node[link_keys.at(i)])) {
+      const auto address = is_socket(kind) ? link.scalar() : link.text();
+      if (!address) continue;
+      bus.links.push_back({kind, is_socket(kind) || address->empty() ? *address : resolve_beside(file, *address)});
+    }
+  }
+  return bus;
+}
+
+}  // namespace
+
+BenchSpec parse_bench_spec(std::string_view text, const std::string& file) {
+  Problems problems;
+  const json::Value document = json::parse(text, file, problems);
+  const Node root(document, problems);
+  BenchSpec spec{.file = file};
+  if (root.object({"format", "buses", "silent_gateway"})) {
+    root.check_format(newest_format);
+    spec.options.silent_gateway = root["silent_gateway"].boolean().value_or(false);
+    std::set<std::string> names;
+    for (const Node& node : root.required("buses").elements()) {
+      const BusSpec& bus = spec.buses.emplace_back(load_bus(node, spec.buses.size() + 1, file));
+      if (!names.insert(bus.name).second) node.complain(fmt::format("duplicate bus name \"{}\"", bus.name));
+    }
+    if (root["buses"].is(json::Kind::array) && spec.buses.empty()) root["buses"].complain("a bench needs a bus");
+  }
+  problems.throw_if_any();
+  return spec;
+}
+
+BenchSpec load_bench_spec(const std::string& path) { return parse_bench_spec(read_text_file(path), path); }
+
+}  // namespace metersim

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "sim/bus/bench_spec.hpp"
+#include "sim/link/loop.hpp"
+
+namespace metersim {
+
+/// A way for masters to reach a responder. It serves until it is destroyed, and then leaves nothing behind.
+class Link {
+ public:
+  virtual ~Link() = default;
+  [[nodiscard]] virtual LinkKind kind() const = 0;
+  /// What a master is pointed at: a path, or HOST:PORT.
+  [[nodiscard]] virtual const std::string& address() const = 0;
+};
+
+/// `line` is what a pty or serial device starts with. `responder` must outlive the link. Throws an InputError.
+std::unique_ptr<Link> open_link(Loop& loop, const LinkSpec& spec, Responder& responder, const LineSettings& line = {});
+
+}  // namespace metersim

@@ -1,0 +1,122 @@
+#include "sim/link/loop.hpp"
+
+#include <list>
+#include <utility>  // Before Asio: Boost 1.74 uses std::exchange without it.
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+namespace metersim {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+
+namespace {
+
+struct SignalWatch {
+  SignalWatch(asio::io_context& context, std::function<void(int)> work) : set(context), handler(std::move(work)) {}
+
+  asio::signal_set set;
+  std::function<void(int)> handler;
+
+  void wait() {
+    set.async_wait([this](const error_code& error, int signal) {
+      if (error) return;
+      wait();
+      handler(signal);
+    });
+  }
+};
+
+}  // namespace
+
+struct Loop::Parts {
+  asio::io_context context{1};
+  asio::executor_work_guard<asio::io_context::executor_type> work{context.get_executor()};
+  std::list<SignalWatch> signals;
+};
+
+Loop::Loop() : parts_(std::make_unique<Parts>()) {}
+Loop::~Loop() = default;
+
+asio::io_context& Loop::context() { return parts_->context; }
+
+void Loop::run() {
+  parts_->context.run();
+  parts_->context.restart();
+}
+
+bool Loop::run_until(const std::function<bool()>& done, Duration timeout) {
+  const auto end = to_steady(now() + timeout);
+  while (!done()) {
+    if (parts_->context.run_one_until(end) == 0) {
+      parts_->context.poll();  // After a stall, what arrived in time may not have been looked at.
+      return done();
+    }
+  }
+  return true;
+}
+
+void Loop::stop() { parts_->context.stop(); }
+
+void Loop::post(std::function<void()> work) { asio::post(parts_->context, std::move(work)); }
+
+void Loop::on_signals(const std::vector<int>& signals, std::function<void(int)> handler) {
+  SignalWatch& watch = parts_->signals.emplace_back(parts_->context, std::move(handler));
+  for (const int signal : signals) watch.set.add(signal);
+  watch.wait();
+}
+
+struct Timer::Parts {
+  Parts(Loop& owner, std::function<void()> work) : loop(owner), timer(owner.context()), callback(std::move(work)) {}
+
+  Loop& loop;
+  asio::steady_timer timer;
+  std::function<void()> callback;
+  std::uint64_t generation = 0;  ///< A wait that has already expired cannot be cancelled, only ignored.
+};
+
+Timer::Timer(Loop& loop, std::function<void()> callback) : parts_(std::make_shared<Parts>(loop, std::move(callback))) {}
+
+Timer::~Timer() = default;
+
+void Timer::set(Instant at) {
+  parts_->timer.expires_at(parts_->loop.to_steady(at));
+  parts_->timer.async_wait([weak = std::weak_ptr(parts_), generation = ++parts_->generation](const error_code&) {
+    const auto parts = weak.lock();
+    if (parts && parts->generation == generation) parts->callback();
+  });
+}
+
+void Timer::cancel() {
+  ++parts_->generation;
+  parts_->timer.cancel();
+}
+
+struct ReadWatch::Parts : std::enable_shared_from_this<Parts> {
+  Parts(Loop& loop, int fd, std::function<void()> work) : descriptor(loop.context(), fd), callback(std::move(work)) {}
+
+  asio::posix::stream_descriptor descriptor;
+  std::function<void()> callback;
+
+  void wait() {
+    descriptor.async_wait(asio::posix::descriptor_base::wait_read,
+                          [self = shared_from_this()](const error_code& error) {
+                            if (!error && self->descriptor.is_open()) self->callback();
+                            if (!error && self->descriptor.is_open()) self->wait();
+                          });
+  }
+};
+
+ReadWatch::ReadWatch(Loop& loop, int fd, std::function<void()> callback)
+    : parts_(std::make_shared<Parts>(loop, fd, std::move(callback))) {
+  parts_->wait();
+}
+
+ReadWatch::~ReadWatch() { parts_->descriptor.release(); }
+
+}  // namespace metersim

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "sim/base/time.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace metersim {
+
+/// The event loop, on one thread. It keeps Asio out of headers. It must outlive everything that is made with it.
+class Loop {
+ public:
+  Loop();
+  Loop(const Loop&) = delete;
+  Loop& operator=(const Loop&) = delete;
+  ~Loop();
+
+  [[nodiscard]] Instant now() const {
+    return Instant(std::chrono::duration_cast<Duration>(std::chrono::steady_clock::now() - start_));
+  }
+  [[nodiscard]] std::chrono::steady_clock::time_point to_steady(Instant at) const {
+    return start_ + at.time_since_epoch();
+  }
+
+  /// Runs until stop().
+  void run();
+  /// Runs until `done`, which is asked after each event, or for `timeout`. Returns `done()`.
+  bool run_until(const std::function<bool()>& done, Duration timeout);
+  /// Safe from any thread, like post().
+  void stop();
+  void post(std::function<void()> work);
+  /// Calls `handler` for each of these signals, until the loop is destroyed.
+  void on_signals(const std::vector<int>& signals, std::function<void(int)> handler);
+
+  [[nodiscard]] boost::asio::io_context& context();
+
+ private:
+  struct Parts;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::unique_ptr<Parts> parts_;
+};
+
+/// Calls back once at a set time, unless it is set again, cancelled or destroyed first.
+class Timer {
+ public:
+  Timer(Loop& loop, std::function<void()> callback);
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer();
+
+  void set(Instant at);
+  void cancel();
+
+ private:
+  struct Parts;
+  std::shared_ptr<Parts> parts_;
+};
+
+/// Calls back whenever a descriptor is readable, until destroyed. It does not own the descriptor.
+class ReadWatch {
+ public:
+  ReadWatch(Loop& loop, int fd, std::function<void()> callback);
+  ReadWatch(const ReadWatch&) = delete;
+  ReadWatch& operator=(const ReadWatch&) = delete;
+  ~ReadWatch();
+
+ private:
+  struct Parts;
+  std::shared_ptr<Parts> parts_;
+};
+
+}  // namespace metersim

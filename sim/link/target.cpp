@@ -1,0 +1,60 @@
+#include "sim/link/target.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "sim/base/error.hpp"
+#include "sim/link/tcp.hpp"
+#include "sim/link/tty.hpp"
+
+namespace metersim {
+namespace {
+
+class Collector final : public Session {
+ public:
+  explicit Collector(Bytes& arrived) : arrived_(arrived) {}
+  void receive(ByteView bytes, Instant /*now*/) override { append(arrived_, bytes); }
+
+ private:
+  Bytes& arrived_;
+};
+
+}  // namespace
+
+LinkSpec parse_target(std::string_view text) {
+  constexpr std::string_view separator = "://";
+  const std::size_t end = text.find(separator);
+  const bool looks_like_endpoint = text.find(':') != std::string_view::npos && text.find('/') == std::string_view::npos;
+  if (end == std::string_view::npos && !looks_like_endpoint) return {LinkKind::serial, std::string(text)};
+  for (const LinkKind kind : {LinkKind::tcp, LinkKind::rtu_tcp}) {
+    if (text.substr(0, end) == name_of(kind))
+      return {kind, to_text(parse_endpoint(text.substr(end + separator.size())))};
+  }
+  throw InputError(fmt::format("\"{}\" is not tcp://HOST:PORT, rtu-tcp://HOST:PORT or a serial device's path", text));
+}
+
+Fd open_target(const LinkSpec& target, const LineSettings& line) {
+  if (!is_socket(target.kind)) return open_serial(target.address, line);
+  return connect_to(parse_endpoint(target.address), std::chrono::seconds(5));
+}
+
+Client::Client(Loop& loop, const LinkSpec& target, const LineSettings& line)
+    : loop_(loop),
+      stream_(loop, open_target(target, line), target.kind, *this, {.closed = [this] { peer_ = nullptr; }}) {}
+
+std::unique_ptr<Session> Client::open(const Connection& /*connection*/, Peer& peer) {
+  peer_ = &peer;
+  return std::make_unique<Collector>(arrived_);
+}
+
+void Client::write(ByteView bytes) {
+  if (peer_ != nullptr) peer_->send(bytes);
+}
+
+Bytes Client::read(const std::function<bool(ByteView)>& complete, Duration timeout) {
+  loop_.run_until([&] { return is_closed() || complete(arrived_); }, timeout);
+  return std::exchange(arrived_, {});
+}
+
+}  // namespace metersim

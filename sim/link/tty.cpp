@@ -1,0 +1,75 @@
+#include "sim/link/tty.hpp"
+
+// The kernel's termios2 holds any baud rate as a number. It cannot share a file with <termios.h>.
+#include <asm/termbits.h>
+#include <fcntl.h>
+#include <sys/ioctl.h>
+
+#include <array>
+#include <cerrno>
+
+#include "sim/base/error.hpp"
+
+namespace metersim {
+namespace {
+
+/// Standard rates get their own codes, which is what masters that use <termios.h> can read back.
+tcflag_t speed_flag(std::uint32_t baud) {
+  constexpr std::array<std::pair<std::uint32_t, tcflag_t>, 11> standard{{{300, B300},
+                                                                         {600, B600},
+                                                                         {1200, B1200},
+                                                                         {2400, B2400},
+                                                                         {4800, B4800},
+                                                                         {9600, B9600},
+                                                                         {19200, B19200},
+                                                                         {38400, B38400},
+                                                                         {57600, B57600},
+                                                                         {115200, B115200},
+                                                                         {230400, B230400}}};
+  for (const auto& [rate, flag] : standard) {
+    if (rate == baud) return flag;
+  }
+  return BOTHER;
+}
+
+}  // namespace
+
+void configure_tty(int fd, const LineSettings& line, const std::string& path) {
+  termios2 settings{};
+  if (::ioctl(fd, TCGETS2, &settings) != 0) {
+    if (errno == ENOTTY) throw InputError(path + ": not a serial device");
+    throw_system_error(path + ": cannot read the line settings");
+  }
+  settings.c_iflag = settings.c_oflag = settings.c_lflag = 0;
+  settings.c_cflag = CS8 | CREAD | CLOCAL | speed_flag(line.baud);
+  if (line.stop_bits == 2) settings.c_cflag |= CSTOPB;
+  if (line.parity == Parity::even) settings.c_cflag |= PARENB;
+  if (line.parity == Parity::odd) settings.c_cflag |= PARENB | PARODD;
+  settings.c_ispeed = settings.c_ospeed = line.baud;
+  settings.c_cc[VMIN] = 1;
+  settings.c_cc[VTIME] = 0;
+  if (::ioctl(fd, TCSETS2, &settings) != 0) throw_system_error(path + ": cannot set " + to_text(line));
+}
+
+Fd open_serial(const std::string& device, const LineSettings& line) {
+  Fd fd(::open(device.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
+  if (!fd) throw_system_error(device + ": cannot open");
+  configure_tty(fd.get(), line, device);
+  ::ioctl(fd.get(), TCFLSH, TCIFLUSH);
+  return fd;
+}
+
+void rearm_parity(int master) {
+  const int off = 0;
+  ::ioctl(master, TIOCSSOFTCAR, &off);  // One atomic change, so it cannot undo what a master sets meanwhile.
+}
+
+std::optional<LineSettings> inspect_pty(int master) {
+  termios2 settings{};
+  if (::ioctl(master, TCGETS2, &settings) != 0) return std::nullopt;
+  if ((settings.c_cflag & CLOCAL) != 0) rearm_parity(master);
+  return LineSettings{settings.c_ospeed, (settings.c_cflag & PARODD) != 0 ? Parity::odd : Parity::unknown,
+                      static_cast<std::uint8_t>((settings.c_cflag & CSTOPB) != 0 ? 2 : 1)};
+}
+
+}  // namespace metersim

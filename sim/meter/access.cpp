@@ -1,0 +1,85 @@
+#include "sim/meter/access.hpp"
+
+#include "sim/profile/slices.hpp"
+
+namespace metersim {
+namespace {
+
+bool in_hole(const Profile& profile, Table table, std::uint32_t address) {
+  return std::ranges::any_of(profile.holes, [&](const Hole& hole) {
+    return hole.table == table && hole.from <= address && address <= hole.to;
+  });
+}
+
+Reason at(Cause cause, const Slice& slice) { return {.cause = cause, .address = slice.address, .value = slice.value}; }
+
+bool has_sub_function(const Request& request) {
+  if (request.operation == Operation::diagnostics) return request.data.size() < 2 || word_at(request.data, 0) == 0;
+  if (request.operation != Operation::device_identification) return true;
+  return request.data.empty() || request.data[0] == device_identification_type;
+}
+
+Reason check_quantities(const Profile& profile, const Request& request) {
+  const Operation operation = request.operation;
+  const bool bits = holds_bits(table_of(operation));
+  if (!request.well_formed) return {.cause = is_write(operation) ? Cause::write_quantity : Cause::read_quantity};
+  const std::uint16_t read_limit = bits ? profile.max_read_bits : profile.max_read_registers;
+  if (is_read(operation) && (request.read.count == 0 || request.read.count > read_limit)) {
+    return {.cause = Cause::read_quantity, .number = static_cast<double>(request.read.count), .limit = read_limit};
+  }
+  std::uint16_t write_limit = bits ? profile.max_write_bits : profile.max_write_registers;
+  if (operation == Operation::read_write_registers) write_limit = std::min(write_limit, max_read_write_registers);
+  if (is_write(operation) && (request.write.count == 0 || request.write.count > write_limit)) {
+    return {.cause = Cause::write_quantity, .number = static_cast<double>(request.write.count), .limit = write_limit};
+  }
+  if (operation == Operation::write_coil) {  // AP 6.5 checks the value before the address.
+    const std::uint16_t state = word_at(request.data, 0);
+    if (state != 0 && state != 0xFF00) return {.cause = Cause::out_of_range, .number = static_cast<double>(state)};
+  }
+  return {};
+}
+
+}  // namespace
+
+Reason check_read(const Profile& profile, const Request& request) {
+  const Table table = table_of(request.operation);
+  Slices slices(profile, table, request.read);
+  while (const auto slice = slices.next()) {
+    const Register* value = slice->value;
+    if (value == nullptr) {
+      const bool zeros = !profile.outcome(Rule::unmapped_read).refuses() || in_hole(profile, table, slice->address);
+      if (!zeros || slice->address >= address_count) return at(Cause::unmapped_read, *slice);
+    } else if (!value->readable && profile.outcome(Rule::write_only_read).refuses()) {
+      return at(Cause::write_only_read, *slice);
+    } else if (!value->read_functions[byte_of(request.function)]) {
+      return at(Cause::wrong_read_function, *slice);
+    } else if (slice->cuts_a_number() && profile.outcome(Rule::half_read).refuses()) {
+      return at(Cause::half_read, *slice);
+    }
+  }
+  return {};
+}
+
+Reason check_write(const Profile& profile, const Request& request) {
+  Slices slices(profile, table_of(request.operation), request.write);
+  while (const auto slice = slices.next()) {
+    if (slice->value == nullptr) return at(Cause::unmapped_write, *slice);
+    if (!slice->value->writable) return at(Cause::read_only_write, *slice);
+    if (slice->cuts_a_number() && profile.outcome(Rule::half_write).refuses()) return at(Cause::half_write, *slice);
+    if (!slice->value->write_functions[byte_of(request.function)]) return at(Cause::wrong_write_function, *slice);
+  }
+  return {};
+}
+
+Reason check_request(const Profile& profile, const Request& request) {
+  if (profile.operation(request.function) == Operation::unknown || !has_sub_function(request)) {
+    return {.cause = Cause::unknown_function};
+  }
+  if (const Reason reason = check_quantities(profile, request)) return reason;
+  if (is_write(request.operation)) {
+    if (const Reason reason = check_write(profile, request)) return reason;
+  }
+  return is_read(request.operation) ? check_read(profile, request) : Reason{};
+}
+
+}  // namespace metersim

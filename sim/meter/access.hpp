@@ -1,0 +1,15 @@
+#pragma once
+
+#include "sim/meter/reason.hpp"
+
+namespace metersim {
+
+/// What a profile's rules say of a request, whatever state a meter is in: function, then quantity, then addresses
+/// (AP 6). The data is left to the meter.
+Reason check_request(const Profile& profile, const Request& request);
+
+/// The address checks alone, of the range to read or to write.
+Reason check_read(const Profile& profile, const Request& request);
+Reason check_write(const Profile& profile, const Request& request);
+
+}  // namespace metersim

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "sim/profile/profile.hpp"
+
+namespace metersim {
+
+// Frames in words, for logs and reports. With a profile, which may be null, they get names and engineering values.
+// A frame need not be sound.
+
+/// "03 read 0x0100+2", "10 write 0x0903+2: pt_ratio=10, ct_ratio=50"
+std::string describe_request(Protocol protocol, ByteView request, const Profile* profile);
+
+/// "voltage_a=230 V", "exception 02 (illegal data address)". `request` may be empty. At most `most_values` are named.
+std::string describe_reply(Protocol protocol, ByteView request, ByteView reply, const Profile* profile,
+                           std::size_t most_values = SIZE_MAX);
+
+/// "unit 1", "broadcast" or "meter 181219024435"; empty when the frame is too broken to tell.
+std::string describe_addressee(Protocol protocol, ByteView frame);
+
+}  // namespace metersim

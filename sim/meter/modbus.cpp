@@ -1,0 +1,105 @@
+#include "sim/meter/modbus.hpp"
+
+#include <cstring>
+
+#include "sim/meter/access.hpp"
+#include "sim/meter/identification.hpp"
+#include "sim/profile/slices.hpp"
+
+namespace metersim {
+namespace {
+
+using Contents = std::array<std::uint8_t, std::size_t{max_read_registers} * 2>;
+
+void append_read(const Meter& meter, const Request& request, Bytes& reply) {
+  const Table table = table_of(request.operation);
+  const std::size_t size = data_size(table, request.read.count);
+  reply.push_back(byte_of(request.function));
+  reply.push_back(low_byte(size));
+  reply.resize(reply.size() + size);
+  const std::span<std::uint8_t> data = std::span(reply).last(size);
+  Slices slices(meter.profile(), table, request.read);
+  while (const auto slice = slices.next()) {
+    if (slice->value == nullptr || !slice->value->readable) continue;
+    const ByteView contents = meter.contents(*slice->value);
+    if (holds_bits(table)) {
+      data[slice->position / 8] |= low_byte((contents[1] & 1U) << slice->position % 8);
+    } else {
+      std::memcpy(&data[slice->position * 2], &contents[slice->skipped * 2], slice->words * 2);
+    }
+  }
+}
+
+/// What the value under `slice` would hold after the write.
+ByteView written_contents(const Meter& meter, const Request& request, const Slice& slice, Contents& buffer) {
+  const ByteView old = meter.contents(*slice.value);
+  std::ranges::copy(old, buffer.begin());
+  const std::span<std::uint8_t> target = std::span(buffer).subspan(slice.skipped * 2, slice.words * 2);
+  if (holds_bits(table_of(request.operation))) {
+    target[1] = request.data[slice.position / 8] >> slice.position % 8 & 1;  // FF00 too has its lowest bit first.
+  } else if (request.operation == Operation::mask_write) {                   // AP 6.16
+    for (std::size_t i = 0; i < 2; ++i) {
+      target[i] = low_byte((target[i] & request.data[i]) | (request.data[2 + i] & ~request.data[i]));
+    }
+  } else {
+    std::ranges::copy(request.data.subspan(slice.position * 2, target.size()), target.begin());
+  }
+  return ByteView(buffer).first(old.size());
+}
+
+/// Judges all of the data first, then stores it.
+Reason write(Meter& meter, const Request& request) {
+  const Slices all(meter.profile(), table_of(request.operation), request.write);
+  Contents buffer{};
+  for (Slices slices = all; const auto slice = slices.next();) {
+    const Register& value = *slice->value;
+    const auto number = value.codec.decode(written_contents(meter, request, *slice, buffer));
+    if (!number || !value.accepts(*number)) {
+      return {Cause::out_of_range, slice->address, &value, static_cast<double>(number.value_or(0))};
+    }
+  }
+  for (Slices slices = all; const auto slice = slices.next();) {
+    meter.store(*slice->value, written_contents(meter, request, *slice, buffer));
+  }
+  meter.settle();
+  return {};
+}
+
+Reason carry_out(Meter& meter, const Request& request, ByteView pdu, Bytes& reply) {
+  if (const Reason reason = check_request(meter.profile(), request)) return reason;
+  if (is_write(request.operation)) {
+    if (const Reason reason = write(meter, request)) return reason;
+  }
+  switch (request.operation) {
+    case Operation::write_coil:
+    case Operation::write_register:
+    case Operation::mask_write:
+    case Operation::diagnostics: append(reply, pdu); break;
+    case Operation::write_coils:
+    case Operation::write_registers: append(reply, pdu.first(5)); break;
+    case Operation::report_server_id: append_server_id(meter.profile(), meter.unit(), request, reply); break;
+    case Operation::device_identification: return append_identification(meter.profile(), request, reply);
+    default: append_read(meter, request, reply);
+  }
+  return {};
+}
+
+}  // namespace
+
+void append_exception(Bytes& reply, FunctionCode function, ExceptionCode code) {
+  reply.push_back(byte_of(function) | exception_flag);
+  reply.push_back(byte_of(code));
+}
+
+Reason answer_modbus(Meter& meter, ByteView pdu, Bytes& reply) {
+  const Profile& profile = meter.profile();
+  const Request request = parse_request(pdu, profile.operation(FunctionCode{pdu[0]}));
+  const Reason reason = carry_out(meter, request, pdu, reply);
+  if (reason) {
+    const Outcome& outcome = profile.outcome(static_cast<Rule>(reason.cause));
+    if (outcome.kind != Outcome::Kind::silence) append_exception(reply, request.function, outcome.code);
+  }
+  return reason;
+}
+
+}  // namespace metersim

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "sim/meter/meter.hpp"
+#include "sim/meter/reason.hpp"
+
+namespace metersim {
+
+/// Carries out a Modbus request and appends the reply PDU, which is nothing where a rule says silence.
+/// A refused request changes nothing, and the reason is returned.
+Reason answer_modbus(Meter& meter, ByteView pdu, Bytes& reply);
+
+void append_exception(Bytes& reply, FunctionCode function, ExceptionCode code);
+
+}  // namespace metersim

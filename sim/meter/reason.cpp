@@ -1,0 +1,137 @@
+#include "sim/meter/reason.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "sim/base/text.hpp"
+#include "sim/meter/access.hpp"
+
+namespace metersim {
+namespace {
+
+constexpr std::array<std::string_view, 9> other_cause_names{"absent_unit",  "broadcast", "broadcast_read",
+                                                            "bad_crc",      "cut_frame", "wrong_protocol",
+                                                            "other_device", "junk",      "none"};
+static_assert(rule_names.size() + other_cause_names.size() == static_cast<std::size_t>(Cause::none) + 1);
+
+std::string located(const Register& value) {
+  return fmt::format("{} ({} at {})", value.name, name_of(value.codec.type), value.address_text());
+}
+
+template <typename Wanted>
+std::string function_list(const Profile& profile, const Wanted& wanted) {
+  std::vector<std::string> codes;
+  for (std::size_t code = 0; code < profile.functions.size(); ++code) {
+    const Operation operation = profile.functions.at(code);
+    if (operation != Operation::unknown && wanted(code, operation)) codes.push_back(fmt::format("0x{:02X}", code));
+  }
+  return codes.empty() ? "none" : join(codes, ", ");
+}
+
+/// Looks for a nearby request that the meter would have taken.
+std::string address_hint(const Profile& profile, const Request& request, bool writing) {
+  const auto accepted = [&](Request other, int shift) {
+    AddressRange& range = writing ? other.write : other.read;
+    if (range.start + shift < 0 || range.start + shift > UINT16_MAX) return false;
+    range.start = static_cast<std::uint16_t>(range.start + shift);
+    return !(writing ? check_write(profile, other) : check_read(profile, other));
+  };
+  const int start = (writing ? request.write : request.read).start;
+  const auto at = [&](int shift) { return hex_address(static_cast<std::uint32_t>(start + shift)); };
+  if (accepted(request, -1)) return fmt::format("; off by one? {} would work, as addresses count from 0", at(-1));
+  if (accepted(request, 1)) return fmt::format("; off by one? {} would work", at(1));
+  for (const int base : {40001, 30001}) {
+    if (accepted(request, -base))
+      return fmt::format("; {} is a register number, whose address is {}", start, at(-base));
+  }
+  for (std::uint8_t code = 1; !writing && code <= 4; ++code) {
+    Request other = request;
+    other.function = FunctionCode{code};
+    other.operation = profile.operation(other.function);
+    const bool same_kind = holds_bits(table_of(other.operation)) == holds_bits(table_of(request.operation));
+    if (is_read(other.operation) && same_kind && accepted(other, 0)) {
+      return fmt::format("; function 0x{:02X} reads this address", code);
+    }
+  }
+  const auto as_hex = parse_integer("0x" + std::to_string(start)).value_or(start);
+  if (as_hex != start && accepted(request, static_cast<int>(as_hex) - start)) {
+    return fmt::format("; was 0x{:04} sent as decimal {}?", start, start);
+  }
+  return {};
+}
+
+std::string explain_half(const Reason& reason, const Register& value) {
+  if (reason.address == value.address) {
+    return fmt::format("the quantity ends inside {}, which takes {} registers", located(value), value.codec.words);
+  }
+  return fmt::format("{} is {} {}", hex_address(reason.address),
+                     value.codec.words == 2 ? "the second half of" : "inside", located(value));
+}
+
+std::string explain_range(const Reason& reason) {
+  if (reason.value == nullptr) {
+    return fmt::format("a coil is written with 0000 or FF00, not {:04X}", static_cast<unsigned>(reason.number));
+  }
+  if (reason.value->accepted().empty()) {
+    return fmt::format("the data is not a possible {} for {}", name_of(reason.value->codec.type), reason.value->name);
+  }
+  return fmt::format("{} takes {}, not {}", reason.value->name, reason.value->accepted(),
+                     format_number(reason.number, reason.value->codec.digits()));
+}
+
+std::string explain_function(const Profile& profile, const Request& request) {
+  if (profile.operation(request.function) != Operation::unknown) {
+    return fmt::format("function 0x{:02X} has no sub-function {}", byte_of(request.function),
+                       to_hex(request.data.first(request.operation == Operation::diagnostics ? 2 : 1)));
+  }
+  return fmt::format("{} has no function 0x{:02X}; it has {}", profile.name, byte_of(request.function),
+                     function_list(profile, [](std::size_t, Operation) { return true; }));
+}
+
+std::string explain_wrong_function(const Register& value, const Profile& profile, bool writing) {
+  const auto reaches = [&](std::size_t code, Operation operation) {
+    return table_of(operation) == value.table && (writing ? is_write(operation) && value.write_functions[code]
+                                                          : is_read(operation) && value.read_functions[code]);
+  };
+  return fmt::format("{} is {} only by function {}", located(value), writing ? "written" : "read",
+                     function_list(profile, reaches));
+}
+
+}  // namespace
+
+std::string_view name_of(Cause cause) {
+  const auto index = static_cast<std::size_t>(cause);
+  return index < rule_names.size() ? rule_names.at(index) : other_cause_names.at(index - rule_names.size());
+}
+
+std::string explain_refusal(const Reason& reason, const Profile& profile, const Request& request) {
+  const Cause cause = reason.cause;
+  const bool writing =
+      cause == Cause::unmapped_write || cause == Cause::half_write || cause == Cause::wrong_write_function;
+  switch (cause) {
+    case Cause::unknown_function: return explain_function(profile, request);
+    case Cause::read_quantity:
+    case Cause::write_quantity:
+      if (reason.limit == 0) return "the frame's length, byte count or fields do not suit its function and quantity";
+      return fmt::format("the quantity is {}; {} takes 1 to {}", reason.number, profile.name, reason.limit);
+    case Cause::unmapped_read:
+    case Cause::unmapped_write:
+      if (request.operation == Operation::device_identification) {
+        return fmt::format("{} has no identification object 0x{:02X}", profile.name, reason.address);
+      }
+      if (reason.address >= address_count) return "the range runs past address 0xFFFF";
+      return fmt::format("the {} table has nothing at {}{}", name_of(table_of(request.operation)),
+                         hex_address(reason.address), address_hint(profile, request, writing));
+    case Cause::half_read:
+    case Cause::half_write: return explain_half(reason, *reason.value) + address_hint(profile, request, writing);
+    case Cause::write_only_read: return located(*reason.value) + " is write-only";
+    case Cause::read_only_write: return located(*reason.value) + " is read-only";
+    case Cause::wrong_read_function:
+    case Cause::wrong_write_function: return explain_wrong_function(*reason.value, profile, writing);
+    case Cause::out_of_range: return explain_range(reason);
+    default: return std::string(name_of(cause));
+  }
+}
+
+}  // namespace metersim

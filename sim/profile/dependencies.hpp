@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "sim/profile/profile.hpp"
+
+namespace metersim {
+
+struct Ordering {
+  std::vector<ValueId> order;                ///< Every value, inputs before what uses them.
+  std::vector<std::vector<ValueId>> cycles;  ///< Each ends with the value that it starts with.
+};
+
+/// Sorts a profile's values by what `inputs_of` says each is worked out from.
+Ordering order_by_inputs(const Profile& profile, const std::function<std::vector<ValueId>(const Register&)>& inputs_of);
+
+/// "a cycle of formulas: a -> b -> a"
+std::string describe_cycle(const Profile& profile, const std::vector<ValueId>& cycle);
+
+}  // namespace metersim

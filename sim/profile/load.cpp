@@ -1,0 +1,191 @@
+#include "sim/profile/load.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "sim/base/text.hpp"
+#include "sim/profile/dependencies.hpp"
+#include "sim/profile/document.hpp"
+#include "sim/profile/load_values.hpp"
+
+namespace metersim {
+namespace {
+
+using json::Kind;
+using json::Node;
+
+constexpr std::int64_t newest_format = 1;
+
+void load_name(const Node& node, Profile& profile) {
+  const auto name = node.text();
+  if (!name) return;
+  const auto allowed = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '.' || c == '-'; };
+  if (name->empty() || !std::ranges::all_of(*name, allowed)) {
+    node.complain("a profile's name has letters, digits, _, . and - only; other text belongs in \"title\"");
+  }
+  profile.name = *name;
+}
+
+void load_basics(const Node& root, Profile& profile) {
+  load_name(root.required("name"), profile);
+  profile.title = root["title"].text().value_or("");
+  for (const std::string_view key : {"$schema", "extends"}) static_cast<void>(root[key].text());
+  if (const auto line = root["line"].text()) root["line"].attempt([&] { profile.line = parse_line(*line); });
+  profile.unit = static_cast<UnitId>(root["unit_id"].integer(1, 255).value_or(1));
+  profile.order = root["order"].choice<ByteOrder>(order_names).value_or(ByteOrder::abcd);
+  constexpr std::array<std::string_view, 2> addressing_names{"register", "parameter"};
+  profile.parameter_addressing = root["addressing"].choice<int>(addressing_names) == 1;
+  const auto lower_limit = [&](std::string_view key, std::uint16_t& limit) {
+    limit = static_cast<std::uint16_t>(root[key].integer(1, limit).value_or(limit));
+  };
+  lower_limit("max_read_registers", profile.max_read_registers);
+  lower_limit("max_write_registers", profile.max_write_registers);
+  lower_limit("max_read_bits", profile.max_read_bits);
+  lower_limit("max_write_bits", profile.max_write_bits);
+}
+
+void load_functions(const Node& node, Profile& profile) {
+  profile.functions.fill(Operation::unknown);
+  if (!node) {
+    for (const std::uint8_t code : Bytes{0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x0F, 0x10}) {
+      const Operation operation = standard_operation(FunctionCode{code});
+      if (!profile.table(table_of(operation)).empty()) profile.functions.at(code) = operation;
+    }
+  }
+  for (const Node& member : node.members()) {
+    const auto code = member.integer_key(1, 127);
+    const auto operation = member.choice<Operation>(operation_names);
+    if (!code || !operation) continue;
+    Operation& slot = profile.functions.at(static_cast<std::size_t>(*code));
+    if (slot != Operation::unknown) member.complain(fmt::format("duplicate function code 0x{:02X}", *code));
+    slot = *operation;
+  }
+}
+
+Outcome default_outcome(Rule rule) {
+  switch (rule) {
+    case Rule::unknown_function: return {.code = ExceptionCode::illegal_function};
+    case Rule::read_quantity:
+    case Rule::write_quantity:
+    case Rule::out_of_range: return {.code = ExceptionCode::illegal_value};
+    case Rule::half_read: return {.kind = Outcome::Kind::allow};
+    default: return {.code = ExceptionCode::illegal_address};
+  }
+}
+
+Outcome load_outcome(const Node& node, Rule rule) {
+  if (!node) return default_outcome(rule);
+  const std::string word = lower(node.value().text);
+  if (!node.is(Kind::text) || word.starts_with("0x")) {
+    return {.code = static_cast<ExceptionCode>(node.integer(1, 255).value_or(1))};
+  }
+  const bool may_allow = rule == Rule::half_read || rule == Rule::half_write;
+  const bool may_zero = rule == Rule::unmapped_read || rule == Rule::write_only_read;
+  if (word == "allow" && may_allow) return {.kind = Outcome::Kind::allow};
+  if (word == "zeros" && may_zero) return {.kind = Outcome::Kind::zeros};
+  if (word != "silence") {
+    node.complain(fmt::format("\"{}\" is no outcome of this rule; expected an exception code{}{} or \"silence\"",
+                              node.value().text, may_allow ? ", \"allow\"" : "", may_zero ? ", \"zeros\"" : ""));
+  }
+  return {.kind = Outcome::Kind::silence};
+}
+
+void load_rules(const Node& node, Profile& profile) {
+  static_cast<void>(node.object({rule_names.begin(), rule_names.end()}));
+  for (std::size_t i = 0; i < rule_names.size(); ++i) {
+    profile.rules.at(i) = load_outcome(node[rule_names.at(i)], static_cast<Rule>(i));
+  }
+}
+
+void load_holes(const Node& list, Profile& profile) {
+  for (const Node& node : list.elements()) {
+    if (!node.object({"from", "to", "table"})) continue;
+    const Table table = node["table"].choice<Table>(table_names).value_or(Table::holding);
+    const auto from = node.required("from").integer(0, address_count - 1);
+    const auto to = node.required("to").integer(from.value_or(0), address_count - 1);
+    if (from && to)
+      profile.holes.push_back({table, static_cast<std::uint16_t>(*from), static_cast<std::uint16_t>(*to)});
+  }
+}
+
+void load_identity(const Node& node, Profile& profile) {
+  constexpr std::size_t longest_object = max_pdu_size - 9;  // AP 6.21: after the header, its id and its length.
+  if (!node.object({"server_id", "objects"})) return;
+  profile.server_id = node["server_id"].hex().value_or(Bytes{});
+  if (profile.server_id.size() > max_pdu_size - 2) node["server_id"].complain("too long for one reply");
+  for (const Node& member : node["objects"].members()) {
+    const auto id = member.integer_key(0, 255);
+    const auto text = member.text();
+    if (!id || !text) continue;
+    if (text->size() > longest_object) member.complain(fmt::format("longer than {} bytes", longest_object));
+    profile.identity_objects[static_cast<std::uint8_t>(*id)] = *text;
+  }
+}
+
+void load_notes(const Node& list, Profile& profile) {
+  for (const Node& node : list.elements()) {
+    if (!node.object({"basis", "text", "source"})) continue;
+    profile.notes.push_back({node.required("basis").choice<Basis>(basis_names).value_or(Basis::assumed),
+                             node.required("text").text().value_or(""), node["source"].text().value_or("")});
+  }
+}
+
+void link_values(Profile& profile, const std::vector<Node>& nodes) {
+  const Ordering ordering = order_by_inputs(profile, [](const Register& value) { return value.formula.inputs(); });
+  for (const auto& cycle : ordering.cycles) nodes[index_of(cycle.front())].complain(describe_cycle(profile, cycle));
+  for (const ValueId id : ordering.order) {
+    if (profile[id].formula) profile.evaluation_order.push_back(id);
+    for (const ValueId input : profile[id].formula.inputs()) profile.values[index_of(input)].dependents.push_back(id);
+  }
+}
+
+ProfilePtr load(const ProfileSource& source) {
+  Problems problems;
+  const json::Value document = read_document(source, problems);
+  const Node root(document, problems);
+  auto profile = std::make_shared<Profile>();
+  if (root.object({"format",
+                   "name",
+                   "title",
+                   "$schema",
+                   "extends",
+                   "line",
+                   "unit_id",
+                   "functions",
+                   "order",
+                   "addressing",
+                   "max_read_registers",
+                   "max_write_registers",
+                   "max_read_bits",
+                   "max_write_bits",
+                   "rules",
+                   "holes",
+                   "identity",
+                   "registers",
+                   "variables",
+                   "notes"})) {
+    root.check_format(newest_format);
+    load_basics(root, *profile);
+    const std::vector<Node> nodes = load_values(root, *profile);
+    load_functions(root["functions"], *profile);
+    load_rules(root["rules"], *profile);
+    load_holes(root["holes"], *profile);
+    load_identity(root["identity"], *profile);
+    load_notes(root["notes"], *profile);
+    link_values(*profile, nodes);
+  }
+  problems.throw_if_any();
+  return profile;
+}
+
+}  // namespace
+
+ProfilePtr load_profile(const std::string& name_or_path, const std::string& base) {
+  return load(find_profile(name_or_path, base));
+}
+
+ProfilePtr parse_profile(std::string_view text, const std::string& file) { return load({std::string(text), file}); }
+
+}  // namespace metersim

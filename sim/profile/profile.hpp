@@ -1,0 +1,107 @@
+#pragma once
+
+#include "sim/profile/register.hpp"
+#include "sim/wire/line.hpp"
+#include "sim/wire/request.hpp"
+
+namespace metersim {
+
+/// The kinds of bad request whose outcome a profile chooses.
+enum class Rule : std::uint8_t {
+  unknown_function,
+  read_quantity,
+  write_quantity,
+  unmapped_read,
+  unmapped_write,
+  half_read,
+  half_write,
+  write_only_read,
+  read_only_write,
+  wrong_read_function,
+  wrong_write_function,
+  out_of_range,
+};
+inline constexpr std::array<std::string_view, 12> rule_names{
+    "unknown_function", "read_quantity",       "write_quantity",       "unmapped_read",
+    "unmapped_write",   "half_read",           "half_write",           "write_only_read",
+    "read_only_write",  "wrong_read_function", "wrong_write_function", "out_of_range"};
+
+struct Outcome {
+  enum class Kind : std::uint8_t { exception, silence, allow, zeros };
+
+  Kind kind = Kind::exception;
+  ExceptionCode code = ExceptionCode::illegal_address;
+
+  [[nodiscard]] bool refuses() const { return kind == Kind::exception || kind == Kind::silence; }
+};
+
+/// Unmapped addresses that read as zero.
+struct Hole {
+  Table table = Table::holding;
+  std::uint16_t from = 0;
+  std::uint16_t to = 0;
+};
+
+enum class Basis : std::uint8_t { manual, erratum, capture, assumed };
+inline constexpr std::array<std::string_view, 4> basis_names{"manual", "erratum", "capture", "assumed"};
+constexpr std::string_view name_of(Basis basis) { return basis_names.at(static_cast<std::size_t>(basis)); }
+
+struct Note {
+  Basis basis = Basis::manual;
+  std::string text;
+  std::string source;
+};
+
+/// A kind of meter: validated, immutable and shared by all meters of that kind. It points into itself, so it stays put.
+struct Profile {
+  Profile() = default;
+  Profile(const Profile&) = delete;
+  Profile& operator=(const Profile&) = delete;
+
+  std::string name;
+  std::string title;
+  LineSettings line;
+  UnitId unit{1};
+  ByteOrder order = ByteOrder::abcd;
+  bool parameter_addressing = false;
+  std::array<Operation, 128> functions{};
+  std::uint16_t max_read_registers = metersim::max_read_registers;
+  std::uint16_t max_write_registers = metersim::max_write_registers;
+  std::uint16_t max_read_bits = metersim::max_read_bits;
+  std::uint16_t max_write_bits = metersim::max_write_bits;
+  std::array<Outcome, rule_names.size()> rules{};
+  std::vector<Hole> holes;
+  Bytes server_id;
+  std::map<std::uint8_t, std::string> identity_objects;
+  std::vector<Note> notes;
+
+  std::vector<Register> values;  ///< Registers, then variables, in the file's order. Indexed by ValueId.
+  Names names;
+  std::array<std::vector<const Register*>, table_names.size()> tables;  ///< Each sorted by address.
+  std::vector<ValueId> evaluation_order;                                ///< Inputs before the formulas that use them.
+  std::size_t image_size = 0;
+
+  [[nodiscard]] const Register& operator[](ValueId id) const { return values[index_of(id)]; }
+  [[nodiscard]] const std::vector<const Register*>& table(Table which) const {
+    return tables[static_cast<std::size_t>(which)];
+  }
+  [[nodiscard]] const Outcome& outcome(Rule rule) const { return rules[static_cast<std::size_t>(rule)]; }
+  [[nodiscard]] Operation operation(FunctionCode code) const {
+    return byte_of(code) < functions.size() ? functions[byte_of(code)] : Operation::unknown;
+  }
+  /// How a request with this code is laid out: as mapped, or else as in the specification.
+  [[nodiscard]] Operation layout(FunctionCode code) const {
+    return operation(code) == Operation::unknown ? standard_operation(code) : operation(code);
+  }
+  [[nodiscard]] const Register* find(std::string_view value_name) const {
+    const auto found = names.find(value_name);
+    return found == names.end() ? nullptr : &(*this)[found->second];
+  }
+};
+
+/// What a function code means to a meter of `profile`, which may be null for an unknown device.
+inline Operation layout_of(const Profile* profile, FunctionCode code) {
+  return profile == nullptr ? standard_operation(code) : profile->layout(code);
+}
+
+}  // namespace metersim

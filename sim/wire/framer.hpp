@@ -1,0 +1,46 @@
+#pragma once
+
+#include "sim/base/bytes.hpp"
+#include "sim/wire/types.hpp"
+
+namespace metersim {
+
+/// The next stretch of a byte stream. `bytes` is good until the framer is next given input.
+struct Piece {
+  enum class Kind : std::uint8_t { need_more, frame, junk };
+
+  Kind kind = Kind::need_more;
+  Protocol protocol = Protocol::rtu;
+  ByteView bytes;
+};
+
+/// How long the line has been silent when a framer is asked for a piece.
+enum class Silence : std::uint8_t {
+  none,
+  pause,  ///< Long enough to end a frame of unknown length, though a slow master may yet go on.
+  final,  ///< Nothing more will come for what is held.
+};
+
+/// The bytes that a framer has been given and has not handed out. Once warm, it does not allocate.
+class FrameBuffer {
+ public:
+  void add(ByteView bytes) {
+    bytes_.erase(bytes_.begin(), bytes_.begin() + static_cast<std::ptrdiff_t>(taken_));
+    taken_ = 0;
+    append(bytes_, bytes);
+  }
+
+  [[nodiscard]] ByteView held() const { return ByteView(bytes_).subspan(taken_); }
+
+  Piece take(Piece::Kind kind, Protocol protocol, std::size_t size) {
+    const Piece piece{kind, protocol, held().first(size)};
+    taken_ += size;
+    return piece;
+  }
+
+ private:
+  Bytes bytes_;
+  std::size_t taken_ = 0;
+};
+
+}  // namespace metersim
