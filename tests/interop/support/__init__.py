@@ -1,0 +1,1 @@
+"""What the program-level tests share: the program, raw links and real masters."""
