@@ -6,5 +6,6 @@
 namespace metersim::cli {
 
 void add_serve(const Command& root);
+void add_check(const Command& root);
 
 }  // namespace metersim::cli

@@ -1,0 +1,135 @@
+#include "harness/suite/runner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/report/mismatch.hpp"
+#include "harness/suite/frames.hpp"
+#include "sim/bus/bench.hpp"
+
+namespace metersim {
+namespace {
+
+/// A case's fresh bus, and why it last refused. Against a target it only supplies the profiles.
+struct Stage final : Observer {
+  explicit Stage(const BenchSpec& spec) : bench(spec) { bench.add_observer(*this); }
+  void observe(const Exchange& exchange) override { reason = explain(exchange); }
+
+  Bench bench;
+  std::string reason;
+};
+
+class CaseRun {
+ public:
+  CaseRun(const Suite& suite, const Case& which, Device& device, const RunOptions& options)
+      : case_(which), device_(device), options_(options), stage_(std::make_shared<Stage>(suite.bench_of(which))) {}
+
+  Result run() {
+    if (std::string reason = reason_to_skip(); !reason.empty()) {
+      return {.status = Status::skipped, .message = std::move(reason)};
+    }
+    device_.begin({stage_, &bus()});
+    for (std::size_t i = 0; i < case_.steps.size(); ++i) {
+      const auto mismatch = std::visit([this](const auto& action) { return perform(action); }, case_.steps[i].action);
+      if (mismatch) return failure(i, *mismatch);
+    }
+    return {};
+  }
+
+ private:
+  [[nodiscard]] Bus& bus() const { return stage_->bench.first_bus(); }
+
+  /// The profiles that may hear a frame: the one addressed, or else all. Null stands for an unknown device.
+  [[nodiscard]] std::vector<const Profile*> listeners(ByteView frame) const {
+    std::vector<const Profile*> all;
+    for (const Meter& meter : bus().meters()) {
+      if (meter.unit() == UnitId{frame[0]}) return {&meter.profile()};
+      all.push_back(&meter.profile());
+    }
+    if (all.empty()) all.push_back(nullptr);
+    return all;
+  }
+
+  [[nodiscard]] std::string obstacle(const SendStep& step) const {
+    const Protocol protocol = serial_protocol_of(step.send);
+    std::string reason = device_.obstacle(protocol, readdressed(step).send);
+    if (!reason.empty() || device_.is_emulated() || options_.allow_writes) return reason;
+    const auto writes = [&](const Profile* profile) { return may_write(protocol, step.send, profile); };
+    return std::ranges::any_of(listeners(step.send), writes) ? "it may write to the target; give --allow-writes" : "";
+  }
+
+  [[nodiscard]] std::string reason_to_skip() const {
+    if (device_.is_emulated() && case_.meters.empty()) return "it names no meter to emulate; add \"meters\"";
+    if (!device_.is_emulated() && !case_.state.empty())
+      return "it needs a starting state, which a target cannot be given";
+    for (const Step& step : case_.steps) {
+      std::string reason = std::visit([this](const auto& action) { return obstacle(action); }, step.action);
+      if (!reason.empty()) return reason;
+    }
+    return {};
+  }
+
+  [[nodiscard]] SendStep readdressed(SendStep step) const {
+    if (!options_.unit || serial_protocol_of(step.send) != Protocol::rtu) return step;
+    const UnitId written = bus().meters().empty() ? UnitId{1} : bus().meters().front().unit();
+    swap_units(step.send, written, *options_.unit);
+    if (!step.expect.is_wildcard(0)) swap_units(step.expect.bytes, written, *options_.unit);
+    return step;
+  }
+
+  std::optional<Mismatch> perform(const SendStep& written) {
+    const Profile* profile = listeners(written.send).front();
+    const SendStep step = readdressed(written);
+    const Protocol protocol = serial_protocol_of(step.send);
+    stage_->reason.clear();
+    const Reply reply = device_.exchange(protocol, step.send, profile);
+    if (reply.means_silence && step.expect.bytes.empty()) return std::nullopt;
+    if (reply.problem.empty()) return compare_reply(protocol, step.send, step.expect, reply.frame, profile);
+    return Mismatch{reply.problem, detail_line("sent", to_hex(step.send)) +
+                                       detail_line("expected", to_text(step.expect)) +
+                                       detail_line("arrived", reply.frame.empty() ? "nothing" : to_hex(reply.frame))};
+  }
+
+  [[nodiscard]] Result failure(std::size_t step, const Mismatch& mismatch) const {
+    std::string details = mismatch.details;
+    const auto add = [&](std::string_view label, const std::string& text) {
+      if (!text.empty()) details += detail_line(label, text);
+    };
+    add("reason", stage_->reason);
+    add("note", case_.steps[step].note);
+    add("source", case_.source);
+    add("basis", case_.basis ? std::string(name_of(*case_.basis)) : "");
+    add("erratum", case_.erratum);
+    return {.status = Status::failed,
+            .message = fmt::format("step {}: {}", step + 1, mismatch.message),
+            .details = details};
+  }
+
+  const Case& case_;
+  Device& device_;
+  const RunOptions& options_;
+  std::shared_ptr<Stage> stage_;
+};
+
+}  // namespace
+
+std::vector<Result> run_suite(const Suite& suite, Device& device, const RunOptions& options) {
+  std::vector<Result> results;
+  for (const Case& which : suite.cases) {
+    const auto start = std::chrono::steady_clock::now();
+    Result& result = results.emplace_back(CaseRun(suite, which, device, options).run());
+    result.suite = fmt::format("{} via {}", suite.name, name_of(device.link()));
+    result.name = which.name;
+    result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+  return results;
+}
+
+LineSettings line_of(const Suite& suite) {
+  const auto found = std::ranges::find_if(suite.cases, [](const Case& which) { return !which.meters.empty(); });
+  if (found == suite.cases.end()) return {};
+  return Bench(suite.bench_of({.meters = found->meters})).first_bus().meters().front().line();
+}
+
+}  // namespace metersim

@@ -1,0 +1,157 @@
+#include "harness/suite/suite.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <filesystem>
+#include <set>
+
+#include "sim/base/embedded.hpp"
+#include "sim/base/files.hpp"
+#include "sim/base/json_node.hpp"
+#include "sim/base/text.hpp"
+#include "sim/bus/bench.hpp"
+
+namespace metersim {
+namespace {
+
+using json::Node;
+
+constexpr std::int64_t newest_format = 1;
+
+std::vector<Node> at_least_one(const Node& list) {
+  if (list.is(json::Kind::array) && list.value().items.empty()) list.complain("the list is empty");
+  return list.elements();
+}
+
+std::vector<Given> load_meters(const Node& list) {
+  std::vector<Given> meters;
+  for (const Node& meter : at_least_one(list)) {
+    if (const auto text = meter.text()) meters.push_back({*text, meter.place()});
+  }
+  return meters;
+}
+
+std::optional<Pattern> load_pattern(const Node& node) {
+  std::optional<Pattern> pattern;
+  if (const auto text = node.text()) node.attempt([&] { pattern = parse_pattern(*text); });
+  return pattern;
+}
+
+SendStep load_send(const Node& step) {
+  const auto send = load_pattern(step.required("send"));
+  if (send && (send->bytes.empty() || !send->wildcards.empty())) {
+    step["send"].complain("only \"expect\" can hold silence or a wildcard");
+  }
+  return {send.value_or(Pattern{}).bytes, load_pattern(step.required("expect")).value_or(Pattern{})};
+}
+
+Step load_step(const Node& node) {
+  if (!node.object({"send", "expect", "note"})) return {};
+  return {load_send(node), node["note"].text().value_or("")};
+}
+
+Case load_case(const Node& node, const std::vector<Given>& suite_meters) {
+  if (!node.object({"name", "source", "basis", "erratum", "meters", "state", "steps"})) return {};
+  Case result{.name = node.required("name").text().value_or(""),
+              .source = node["source"].text().value_or(""),
+              .basis = node["basis"].choice<Basis>(basis_names),
+              .erratum = node["erratum"].text().value_or(""),
+              .meters = node["meters"] ? load_meters(node["meters"]) : suite_meters};
+  for (const Node& member : node["state"].members()) {
+    if (const auto value = member.scalar()) result.state.push_back({member.key() + "=" + *value, member.place()});
+  }
+  for (const Node& step : at_least_one(node.required("steps"))) result.steps.push_back(load_step(step));
+  return result;
+}
+
+Suite read_suite(std::string_view text, const std::string& file, Problems& problems) {
+  const json::Value document = json::parse(text, file, problems);
+  const Node root(document, problems);
+  Suite suite{.file = file};
+  if (!root.object({"format", "name", "title", "meters", "cases"})) return suite;
+  root.check_format(newest_format);
+  suite.name = root.required("name").text().value_or("");
+  suite.title = root["title"].text().value_or("");
+  const std::vector<Given> meters = load_meters(root["meters"]);
+  std::set<std::string> names;
+  for (const Node& node : at_least_one(root.required("cases"))) {
+    const std::string& name = suite.cases.emplace_back(load_case(node, meters)).name;
+    if (!name.empty() && !names.insert(name).second) node.complain(fmt::format("duplicate case name \"{}\"", name));
+  }
+  return suite;
+}
+
+/// Null, with the problems added, when the meters cannot be set up.
+std::unique_ptr<Bench> try_meters(const Suite& suite, const Case& which, Problems& problems) {
+  try {
+    return std::make_unique<Bench>(suite.bench_of({.meters = which.meters}));
+  } catch (const InputError& error) {
+    for (const std::string_view line : split(error.what(), '\n')) {  // Each is "PLACE: CAUSE" already.
+      const std::size_t end = std::min(line.find(": "), line.size());
+      problems.add(line.substr(0, end), line.substr(std::min(end + 2, line.size())));
+    }
+    return nullptr;
+  }
+}
+
+void check_against_profiles(const Suite& suite, Problems& problems) {
+  std::map<std::string, std::unique_ptr<Bench>> benches;  // By where their meters are listed.
+  for (const Case& which : suite.cases) {
+    if (which.meters.empty()) continue;
+    const auto [entry, is_new] = benches.try_emplace(which.meters.front().place);
+    if (is_new) entry->second = try_meters(suite, which, problems);
+    if (!entry->second) continue;
+    for (const Given& given : which.state) {
+      try {
+        assign(entry->second->first_bus(), given.text);
+      } catch (const InputError& error) {
+        problems.add(given.place, error.what());
+      }
+    }
+  }
+}
+
+Suite find_suite(const std::string& name_or_path, Problems& problems) {
+  for (const EmbeddedFile& file : embedded_suites()) {
+    if (file.stem() == lower(name_or_path)) return read_suite(file.content, std::string(file.stem()), problems);
+  }
+  if (name_or_path == "-") return read_suite(read_text_file("-"), "standard input", problems);
+  std::error_code unknown;
+  if (name_or_path.find_first_of("/.") == std::string::npos && !std::filesystem::exists(name_or_path, unknown)) {
+    throw InputError(fmt::format("\"{}\" is neither a built-in suite nor a file{}", name_or_path,
+                                 suggest(name_or_path, builtin_suite_names())));
+  }
+  return read_suite(read_text_file(name_or_path), name_or_path, problems);
+}
+
+}  // namespace
+
+BenchSpec Suite::bench_of(const Case& which) const {
+  return {.file = file, .buses = {BusSpec{.meters = which.meters, .set = which.state}}};
+}
+
+std::vector<std::string_view> builtin_suite_names() {
+  std::vector<std::string_view> names;
+  for (const EmbeddedFile& file : embedded_suites()) names.push_back(file.stem());
+  std::ranges::sort(names);
+  return names;
+}
+
+Suite load_suite(const std::string& name_or_path) {
+  Problems problems;
+  Suite suite = find_suite(name_or_path, problems);
+  check_against_profiles(suite, problems);
+  problems.throw_if_any();
+  return suite;
+}
+
+Suite parse_suite(std::string_view text, const std::string& file) {
+  Problems problems;
+  Suite suite = read_suite(text, file, problems);
+  problems.throw_if_any();
+  return suite;
+}
+
+}  // namespace metersim

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <variant>
+
+#include "harness/report/pattern.hpp"
+#include "sim/bus/bench_spec.hpp"
+
+namespace metersim {
+
+/// A frame in its serial form, and the reply that it must get.
+struct SendStep {
+  Bytes send;
+  Pattern expect;
+};
+
+struct Step {
+  std::variant<SendStep> action;
+  std::string note;
+};
+
+struct Case {
+  std::string name;
+  std::string source;
+  std::optional<Basis> basis;
+  std::string erratum;
+  std::vector<Given> meters;  ///< Its own, or else the suite's.
+  std::vector<Given> state;   ///< [UNIT:]NAME=VALUE
+  std::vector<Step> steps;
+};
+
+/// Conversations with meters, as docs/suites.md describes them.
+struct Suite {
+  std::string file;
+  std::string name;
+  std::string title;
+  std::vector<Case> cases;
+
+  /// The bus that a case starts on.
+  [[nodiscard]] BenchSpec bench_of(const Case& which) const;
+};
+
+std::vector<std::string_view> builtin_suite_names();
+
+/// Loads a built-in suite by name, or a file, and checks its meters and states against their profiles. Throws an
+/// InputError that lists every problem.
+Suite load_suite(const std::string& name_or_path);
+
+/// Reads UTF-8 text that messages call `file`. It opens nothing, so meters and states are left unchecked.
+Suite parse_suite(std::string_view text, const std::string& file);
+
+}  // namespace metersim
