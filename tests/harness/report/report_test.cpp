@@ -14,7 +14,8 @@ Bytes bytes(std::string_view text) { return parse_hex(text).value(); }
 std::string verdict(std::string_view expected, std::string_view actual) {
   static const ProfilePtr profile = parse_profile(R"({"format": 1, "name": "t", "title": "t",
     "functions": {"0x03": "read_holding"},
-    "registers": [{"name": "voltage", "address": 12, "type": "u32", "scale": 0.1, "unit": "V"}]})", "t.json");
+    "registers": [{"name": "voltage", "address": 12, "type": "u32", "scale": 0.1, "unit": "V"}]})",
+                                                  "t.json");
   const auto mismatch = compare_reply(Protocol::rtu, bytes("01 03 00 0C 00 02 04 08"), parse_pattern(expected),
                                       bytes(actual), profile.get());
   return mismatch ? mismatch->message : "fits";

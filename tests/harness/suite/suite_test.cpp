@@ -28,7 +28,8 @@ TEST_CASE("a bad suite reports all its problems") {
   try {
     parse_suite(R"({"format": 1, "name": "s", "cases": [
       {"name": "a", "steps": [{"send": "01 ??", "expect": "01 G3", "not": ""}]},
-      {"name": "a", "steps": []}]})", "s.json");
+      {"name": "a", "steps": []}]})",
+                "s.json");
   } catch (const InputError& error) {
     message = error.what();
   }
@@ -43,14 +44,16 @@ TEST_CASE("only requests known to be harmless do not count as writes") {
                                "01 2B 0E 01 00 CRC", "FE FE 68 AA AA AA AA AA AA 68 13 00 DF 16"}) {
     CHECK_MESSAGE(!writes(harmless), std::string(harmless));
   }
-  for (const char* risky : {"00 06 00 00 00 01 CRC", "01 41 00 00 CRC", "01 08 00 01 00 00 CRC", "01 2B 0D 01 00 CRC", "01",
-                            "01 17 00 00 00 01 00 00 00 01 02 00 00 CRC", "01 03 00 00 00 01 84 0A 01 06 00 00 00 01 48 0A",
-                            "68 AA AA AA AA AA AA 68 17 01 53 37 16", "68 AA AA AA AA AA AA 68 1A 00 E6 16"}) {
+  for (const char* risky :
+       {"00 06 00 00 00 01 CRC", "01 41 00 00 CRC", "01 08 00 01 00 00 CRC", "01 2B 0D 01 00 CRC", "01",
+        "01 17 00 00 00 01 00 00 00 01 02 00 00 CRC", "01 03 00 00 00 01 84 0A 01 06 00 00 00 01 48 0A",
+        "68 AA AA AA AA AA AA 68 17 01 53 37 16", "68 AA AA AA AA AA AA 68 1A 00 E6 16"}) {
     CHECK_MESSAGE(writes(risky), std::string(risky));
   }
   const ProfilePtr odd = parse_profile(R"({"format": 1, "name": "t", "title": "t",
     "functions": {"0x04": "write_register", "0x41": "read_holding"},
-    "registers": [{"name": "a", "address": 0, "type": "u16", "access": "rw"}]})", "t.json");
+    "registers": [{"name": "a", "address": 0, "type": "u16", "access": "rw"}]})",
+                                       "t.json");
   CHECK(writes("01 04 00 00 00 01 CRC", odd.get()));
   CHECK_FALSE(writes("01 41 00 00 00 01 CRC", odd.get()));
 }
