@@ -7,5 +7,6 @@ namespace metersim::cli {
 
 void add_serve(const Command& root);
 void add_check(const Command& root);
+void add_profile(const Command& root);
 
 }  // namespace metersim::cli

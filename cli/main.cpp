@@ -24,6 +24,7 @@ int main(int argc, char** argv) {
     const Command root("Stands in for Modbus meters, and judges the masters that talk to them.", METERSIM_VERSION);
     add_serve(root);
     add_check(root);
+    add_profile(root);
     return root.run({argv + 1, argv + argc});
   } catch (const std::exception& error) {
     metersim::warn(error.what());

@@ -21,6 +21,8 @@ const Choice* choice_numbered(const std::vector<Choice>& choices, std::optional<
 
 std::string hex_address(std::uint32_t address) { return fmt::format("0x{:04X}", address); }
 
+std::string Choice::code_text() const { return number > 255 ? fmt::format("0x{:X}", number) : std::to_string(number); }
+
 bool Register::accepts(long double number) const {
   if ((min || max) && !std::isfinite(number)) return false;
   const auto plain = static_cast<double>(number);
@@ -38,7 +40,7 @@ std::string Register::accepted() const {
     std::string text;
     for (const Choice& choice : choices) {
       if (!text.empty()) text += &choice == &choices.back() ? " or " : ", ";
-      text += choice.number > 255 ? fmt::format("0x{:X}", choice.number) : std::to_string(choice.number);
+      text += choice.code_text();
     }
     return text;
   }
@@ -60,7 +62,7 @@ std::string Register::show(ByteView bytes) const {
   const std::string text = codec.format(bytes);
   if (codec.is_text()) return fmt::format("\"{}\"", text);
   if (const Choice* choice = choice_numbered(choices, codec.decode(bytes))) {
-    return fmt::format("{} ({})", text, choice->name);
+    return fmt::format("{} ({})", choice->code_text(), choice->name);
   }
   return unit.empty() ? text : text + " " + unit;
 }

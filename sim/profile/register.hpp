@@ -12,6 +12,9 @@ namespace metersim {
 struct Choice {
   std::int64_t number = 0;
   std::string name;
+
+  /// Large codes are commands, which manuals give in hex.
+  [[nodiscard]] std::string code_text() const;
 };
 
 /// Which function codes may reach a register.

@@ -1,0 +1,71 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "cli/commands.hpp"
+#include "sim/base/error.hpp"
+#include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
+#include "sim/meter/meter.hpp"
+#include "sim/profile/show.hpp"
+
+namespace metersim::cli {
+namespace {
+
+std::string register_count(const Profile& profile) {
+  const auto count =
+      std::ranges::count_if(profile.values, [](const Register& value) { return value.table.has_value(); });
+  return counted(static_cast<std::size_t>(count), "register");
+}
+
+int list() {
+  std::vector<std::vector<std::string>> rows;
+  for (const std::string_view name : builtin_profile_names()) {
+    const ProfilePtr profile = load_profile(std::string(name));
+    rows.push_back({profile->name, to_text(profile->line), register_count(*profile), profile->title});
+  }
+  print(format_table(rows));
+  return exit_status::passed;
+}
+
+int show(const std::string& name) {
+  const ProfilePtr profile = load_profile(name);
+  const Meter meter(profile, profile->unit, name);
+  print(show_profile(
+      *profile, [&](const Register& value) { return meter.contents(value); }, wants_colour(STDOUT_FILENO)));
+  return exit_status::passed;
+}
+
+int validate(const std::vector<std::string>& files) {
+  int status = exit_status::passed;
+  for (const std::string& file : files) {
+    try {
+      const ProfilePtr profile = load_profile(file);
+      print(fmt::format("{}: valid; {} has {}\n", file, profile->name, register_count(*profile)));
+    } catch (const InputError& error) {
+      warn(error.what());
+      status = exit_status::bad_input;
+    }
+  }
+  return status;
+}
+
+}  // namespace
+
+void add_profile(const Command& root) {
+  const Command profile = root.subcommand("profile", "List, show and check descriptions of meters");
+  profile.subcommand("list", "List the built-in profiles").action(list);
+
+  const auto name = std::make_shared<std::string>();
+  const Command show_command = profile.subcommand("show", "Show a profile's registers, rules, errata and assumptions");
+  show_command.option("PROFILE", "", *name, "A built-in name or a JSON file", Command::Need::required);
+  show_command.action([name] { return show(*name); });
+
+  const auto files = std::make_shared<std::vector<std::string>>();
+  const Command validate_command = profile.subcommand("validate", "Report every problem in a profile");
+  validate_command.option("FILE", "", *files, "Profiles; - is standard input", Command::Need::required);
+  validate_command.action([files] { return validate(*files); });
+}
+
+}  // namespace metersim::cli

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "sim/profile/profile.hpp"
+
+namespace metersim {
+
+/// The contents of a value at start.
+using StartingContents = std::function<ByteView(const Register&)>;
+
+/// A profile for people: its functions, rules, register tables and notes.
+std::string show_profile(const Profile& profile, const StartingContents& contents, bool colour);
+
+}  // namespace metersim

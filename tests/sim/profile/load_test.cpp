@@ -1,0 +1,72 @@
+#include "sim/base/files.hpp"
+#include "tests/support/rig.hpp"
+
+namespace metersim::test {
+namespace {
+
+std::string problems_of(const std::string& members) {
+  return error_of([&] { profile_with(members); });
+}
+
+TEST_CASE("a bad profile reports all of its problems, each with its line") {
+  const std::string message = problems_of(R"("max_read_register": 4, "registers": [
+    {"name": "a", "address": 0, "type": "u32"},
+    {"name": "b", "address": 1},
+    {"name": "a", "address": 5, "min": 1, "max": 3, "value": 9},
+    {"name": "c", "address": 6, "type": "float"},
+    {"name": "d", "address": "0xFFFF", "type": "f32", "scale": 1, "scale": 2}])");
+  CHECK_CONTAINS(
+      message,
+      R"(test.json:1: max_read_register: unknown key "max_read_register"; did you mean "max_read_registers"?)");
+  CHECK_CONTAINS(message, "test.json:3: registers[1](b).address: b at 0x0001 overlaps a at 0x0000-0x0001");
+  CHECK_CONTAINS(message, R"(test.json:4: registers[2](a).name: duplicate name "a", first used at test.json:2)");
+  CHECK_CONTAINS(message, "test.json:4: registers[2](a).value: 9 is out of range: a takes 1 to 3");
+  CHECK_CONTAINS(message, R"(test.json:5: registers[3](c).type: "float" is not known)");
+  CHECK_CONTAINS(message, "test.json:6: registers[4](d).address: the value runs past address 0xFFFF");
+  CHECK_CONTAINS(message, R"(test.json:6: duplicate key "scale")");
+}
+
+TEST_CASE("a wrong formula is refused with its place") {
+  const auto with = [](const std::string& formula) {
+    return problems_of(R"("registers": [{"name": "volts", "address": 0, "value": "b"},
+                                        {"name": "b", "address": 1, "value": ")" +
+                       formula + "\"}]");
+  };
+  CHECK_CONTAINS(with("volt * 2"), R"(test.json:2: registers[1](b).value: unknown name "volt"; did you mean "volts"?)");
+  CHECK_CONTAINS(with("volts + 1"), "a cycle of formulas: volts -> b -> volts");
+  CHECK_CONTAINS(with("1 +"), "is not a valid formula");
+  CHECK_CONTAINS(with("1,5"), "decimals take a point");
+  CHECK_CONTAINS(with("volts = 1"), "write == to compare");
+}
+
+TEST_CASE("a newer format is named as such") {
+  CHECK_CONTAINS(error_of([] { parse_profile(R"({"format": 2, "name": "a", "registers": []})", "f"); }),
+                 "needs a newer metersim");
+}
+
+TEST_CASE("a variant changes, adds and removes") {
+  const ProfilePtr profile =
+      profile_with(R"("extends": "ohr-d23", "functions": {"22": null}, "rules": {"half_read": "allow"},
+    "registers": [{"name": "frequency", "value": 60}, {"name": "version", "remove": true}, {"name": "extra", "address": 0}])");
+  Meter meter(profile, UnitId{1}, "m");
+  CHECK(ask(meter, "03 01 32 00 02") == "03 04 00 00 EA 60");
+  CHECK(ask(meter, "03 01 33 00 01") == "03 02 EA 60");
+  CHECK(ask(meter, "03 00 00 00 01") == "03 02 00 00");
+  CHECK(ask(meter, "03 08 00 00 01") == "83 02");
+  CHECK(ask(meter, "16 09 03 00 01 02 00 01") == "96 01");
+  CHECK(ask(meter, "06 09 05 00 09") == "86 03");
+}
+
+TEST_CASE("an extends cycle is refused") {
+  const TemporaryFolder folder;
+  write_atomically(folder.file("a.json"), R"({"format": 1, "name": "a", "extends": "b.json"})");
+  write_atomically(folder.file("b.json"), R"({"format": 1, "name": "b", "extends": "./a.json"})");
+  CHECK_CONTAINS(error_of([&] { load_profile(folder.file("a.json")); }), "b.json:1: extends: a cycle");
+}
+
+TEST_CASE("a mistyped built-in name gets a suggestion") {
+  CHECK_CONTAINS(error_of([] { load_profile("ohr-d32"); }), "did you mean \"ohr-d23\"?");
+}
+
+}  // namespace
+}  // namespace metersim::test
