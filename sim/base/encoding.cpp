@@ -18,13 +18,20 @@ unsigned byte_at(std::string_view text, std::size_t i) {
   return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
 }
 
-bool is_utf8(std::string_view raw) {
+struct Utf8Census {
+  std::size_t characters = 0;  ///< Of more than one byte.
+  std::size_t errors = 0;
+};
+
+Utf8Census census(std::string_view raw) {
+  Utf8Census found;
   while (!raw.empty()) {
     const std::size_t size = utf8_character_size(raw);
-    if (size == 0) return false;
-    raw.remove_prefix(size);
+    found.characters += size > 1 ? 1 : 0;
+    found.errors += size == 0 ? 1 : 0;
+    raw.remove_prefix(size == 0 ? 1 : size);
   }
-  return true;
+  return found;
 }
 
 /// Everyday Chinese has both bytes of a pair from A1 up. Western accents and signs mostly stand alone.
@@ -93,14 +100,15 @@ Encoding detect_encoding(std::string_view raw) {
   for (std::size_t i = 0; i < start.size(); ++i) zeros.at(i % 2) += start[i] == '\0' ? 1 : 0;
   if (zeros[1] > start.size() / 8 && zeros[1] > zeros[0] * 2) return Encoding::utf16le;
   if (zeros[0] > start.size() / 8 && zeros[0] > zeros[1] * 2) return Encoding::utf16be;
-  if (is_utf8(raw)) return Encoding::utf8;
+  // A stray byte does not change what the rest is. GBK passes for UTF-8 far less often than not.
+  if (const Utf8Census found = census(raw); found.errors * 3 <= found.characters) return Encoding::utf8;
   return looks_like_gbk(raw) ? Encoding::gbk : Encoding::windows1252;
 }
 
 std::string to_utf8(std::string_view raw, Encoding encoding) {
   std::string text;
   switch (encoding) {
-    case Encoding::utf8: text = is_utf8(raw) ? std::string(raw) : convert(raw, "UTF-8", 1); break;
+    case Encoding::utf8: text = census(raw).errors == 0 ? std::string(raw) : convert(raw, "UTF-8", 1); break;
     case Encoding::utf16le: text = convert(raw, "UTF-16LE", 2); break;
     case Encoding::utf16be: text = convert(raw, "UTF-16BE", 2); break;
     case Encoding::gbk: text = convert(raw, "GB18030", 1); break;

@@ -1,23 +1,24 @@
 """`metersim profile`, and the published schema against the loader."""
 import copy
+import functools
 import json
-import os
 import re
-import subprocess
 from pathlib import Path
 
 import jsonschema
 import pytest
 
+from support import program
+
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = os.environ.get("METERSIM", str(ROOT / "build" / "metersim"))
 SCHEMA = json.loads((ROOT / "profiles" / "profile.schema.json").read_text())
 BUILT_IN = ["at96l-e3", "ddsu666", "ddsu666-export", "dw8", "ohr-c800", "ohr-d23"]
-EXAMPLE = json.loads(re.search(r"```json\n(.*?)```", (ROOT / "docs/profiles.md").read_text(), re.S)[1])
+MANUAL = (ROOT / "docs/profiles.md").read_text()
+EXAMPLE = json.loads(re.search(r"```json\n(.*?)```", MANUAL, re.S)[1])
 
 
 def profile(*args):
-    return subprocess.run([PROGRAM, "profile", *map(str, args)], capture_output=True, text=True)
+    return program.run("profile", *args)
 
 
 def validate(tmp_path, document):
@@ -57,7 +58,7 @@ def test_schema_and_loader_accept_each_built_in(name):
 def resolved(node):
     """The object or list form of a schema node, through references and alternatives."""
     if "$ref" in node:
-        return resolved(SCHEMA["$defs"][node["$ref"].split("/")[-1]])
+        return resolved(functools.reduce(dict.get, node["$ref"].split("/")[1:], SCHEMA))
     for option in node.get("anyOf", []) + node.get("oneOf", []):
         if {"properties", "items"} & resolved(option).keys():
             return resolved(option)

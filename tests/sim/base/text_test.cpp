@@ -20,6 +20,7 @@ TEST_CASE("text reads the same however it was saved") {
   CHECK(decoded("FF FE 41 00 35 75") == "A电");
   CHECK(decoded("FE FF 00 41 75 35") == "A电");
   CHECK(decoded("41 00 42 00 43 00") == "ABC");
+  CHECK(decoded("C3 A4 C3 B6 C3 BC 20 FF") == "äöü \uFFFD");
   CHECK(decoded("41 B5 E7 D1 B9") == "A电压");
   CHECK(decoded("32 30 B0 43 20 5A E4 68 6C 65 72") == "20°C Zähler");
 }
