@@ -14,7 +14,8 @@ std::string meter_table(const Bus& bus) {
   std::vector<std::vector<std::string>> rows;
   const auto meters = bus.meters();
   for (std::size_t first = 0, last = 0; first < meters.size(); first = ++last) {
-    while (last + 1 < meters.size() && &meters[last + 1].profile() == &meters[first].profile() &&
+    while (last + 1 < meters.size() && meters[last].port().modbus && meters[last + 1].line() == meters[first].line() &&
+           &meters[last + 1].profile() == &meters[first].profile() &&
            byte_of(meters[last + 1].unit()) == byte_of(meters[last].unit()) + 1) {
       ++last;
     }
@@ -22,7 +23,9 @@ std::string meter_table(const Bus& bus) {
     const std::string units = first == last
                                   ? fmt::format("unit {}", byte_of(meter.unit()))
                                   : fmt::format("units {}-{}", byte_of(meter.unit()), byte_of(meters[last].unit()));
-    rows.push_back({units, meter.profile().name, to_text(meter.line()), meter.profile().title});
+    const auto& address = meter.port().dlt645;
+    rows.push_back({address && !meter.port().modbus ? "DL/T 645 " + dlt645::to_text(*address) : units,
+                    meter.profile().name, to_text(meter.line()), meter.profile().title});
   }
   return format_table(rows, "  ");
 }
@@ -63,7 +66,7 @@ std::string suggestion(const Meter& meter, const Site::Group& group) {
     if (!value.table || holds_bits(*value.table) || mbpoll_read(meter.profile(), value).empty()) continue;
     if (best == nullptr || (best->unit.empty() && !value.unit.empty())) best = &value;
   }
-  if (best == nullptr) return {};
+  if (best == nullptr || !meter.port().modbus) return {};
   std::string lines;
   for (const auto& link : group.links) lines += mbpoll_line(*link, meter, mbpoll_read(meter.profile(), *best));
   if (lines.empty()) return {};
@@ -87,6 +90,7 @@ std::string banner(const Bench& bench, const Site& site) {
     const std::string name = bench.buses().size() > 1 ? " of bus " + printable(bus.name()) : "";
     text += fmt::format("Meters{}:\n{}Links:\n{}", name, meter_table(bus), link_table(site.groups()[i]));
   }
+  if (bench.varying_meters() > 0) text += fmt::format("Seed {}\n", static_cast<std::uint64_t>(bench.seed()));
   return text + suggestion(bench.first_bus().meters().front(), site.groups().front());
 }
 

@@ -1,5 +1,7 @@
 #include "cli/bench_flags.hpp"
 
+#include <random>
+
 #include "sim/base/error.hpp"
 
 namespace metersim::cli {
@@ -27,7 +29,13 @@ void BenchFlags::add_to(const Command& command) {
   command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file");
   links.add_to(command);
   command.option("--bench", "FILE", bench, "Buses, meters and links from a JSON file");
-  command.option("--set", "[UNIT:]NAME=VALUE", set, "Hold a value, in engineering units");
+  command.option("--set", "[UNIT:]NAME=VALUE", set,
+                 "Hold a value, in engineering units, or a formula such as 230+sine(5,60)");
+  command.option("--start", "[UNIT:]NAME=VALUE", start, "Give a value to move on from, such as an energy reading");
+  command.option("--clock", "frozen|real|60x", clock, "The meters' time; real by default");
+  command.option("--seed", "N", seed, "Fix all chance");
+  command.option("--state", "FILE", state, "Keep settings and energy across restarts");
+  command.flag("--real-line", real_line, "Keep serial timing, and ignore a master whose line settings differ");
   command.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
 }
 
@@ -42,12 +50,18 @@ BenchSpec BenchFlags::spec() const {
     if (!meters.empty()) throw InputError("give meters or --bench, not both");
     spec = load_bench_spec(bench);
   }
-  if (spec.buses.size() > 1 && (!links.specs().empty() || !set.empty())) {
+  if (spec.buses.size() > 1 && (!links.specs().empty() || !set.empty() || !start.empty())) {
     throw InputError(bench + " has several buses, so links and values belong in it, beside their bus");
   }
   BusSpec& bus = spec.buses.front();
   for (const LinkSpec& link : links.specs()) bus.links.push_back(link);
   for (const std::string& assignment : set) bus.set.push_back({assignment, "--set " + assignment});
+  for (const std::string& assignment : start) bus.start.push_back({assignment, "--start " + assignment});
+  if (!clock.empty()) spec.clock_speed = parse_clock_speed(clock);
+  if (!seed.empty()) spec.seed = static_cast<Seed>(integer_flag("--seed", seed, 0, INT64_MAX));
+  if (!spec.seed) spec.seed = Seed{std::random_device()() % 1'000'000};
+  if (!state.empty()) spec.state = state;
+  spec.options.real_line |= real_line;
   spec.options.silent_gateway |= silent_gateway;
   return spec;
 }

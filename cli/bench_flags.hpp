@@ -22,10 +22,15 @@ struct BenchFlags {
   LinkFlags links;
   std::string bench;
   std::vector<std::string> set;
+  std::vector<std::string> start;
+  std::string clock;
+  std::string seed;
+  std::string state;
+  bool real_line = false;
   bool silent_gateway = false;
 
   void add_to(const Command& command);
-  /// Throws an InputError.
+  /// Picks a seed if none is given. Throws an InputError.
   [[nodiscard]] BenchSpec spec() const;
 };
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
 #include "sim/bus/journal.hpp"
 
 namespace metersim::cli {
@@ -15,7 +16,8 @@ void LogFlags::add_to(const Command& command) {
 ExchangeLog::ExchangeLog(const LogFlags& flags, int terminal)
     : quiet_(flags.quiet),
       colour_(wants_colour(terminal)),
-      terminal_(terminal, terminal == STDOUT_FILENO ? "standard output" : "standard error") {
+      terminal_(terminal, terminal == STDOUT_FILENO ? "standard output" : "standard error"),
+      terminal_is_errors_(terminal == STDERR_FILENO) {
   if (!flags.journal.empty()) journal_.emplace(open_to_write(flags.journal), "journal " + flags.journal);
 }
 
@@ -27,6 +29,11 @@ void ExchangeLog::observe(const Exchange& exchange) {
     journal_->write(entry_);
   }
   if (!quiet_) terminal_.write(log_line(exchange, colour_) + "\n");
+  for (const Warning& warning : warnings_of(exchange)) {
+    if (!warned_.insert(warning.text).second) continue;
+    if (!terminal_is_errors_ && !errors_) errors_.emplace(STDERR_FILENO, "standard error");
+    (errors_ ? *errors_ : terminal_).write("metersim: warning: " + printable(warning.text) + "\n");
+  }
 }
 
 }  // namespace metersim::cli

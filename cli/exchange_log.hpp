@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "cli/flags.hpp"
 #include "sim/base/line_sink.hpp"
 #include "sim/bus/exchange.hpp"
@@ -27,9 +29,12 @@ class ExchangeLog final : public Observer {
   bool quiet_;
   bool colour_;
   LineSink terminal_;
+  std::optional<LineSink> errors_;  ///< Standard error, once it is needed and unless the terminal is that.
+  bool terminal_is_errors_;
   std::optional<LineSink> journal_;
   std::uint64_t sequence_ = 0;
   std::string entry_;
+  std::set<std::string> warned_;
 };
 
 }  // namespace metersim::cli

@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/service.hpp"
+#include "sim/link/upkeep.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -17,8 +18,10 @@ struct ServeFlags {
 
 int serve(const ServeFlags& flags) {
   const BenchSpec spec = flags.bench.spec();
-  const Bench bench(spec);
+  const auto state = spec.state.empty() ? nullptr : std::make_unique<StateFile>(spec.state);
+  Bench bench(spec, state ? state->saved() : SavedState{});
   Service service;
+  Upkeep upkeep(service.loop(), bench, state.get());
   std::optional<ExchangeLog> log;  // Outlives the links, whose last bytes it reports.
   Site site(service.loop());
   for (std::size_t i = 0; i < spec.buses.size(); ++i) {

@@ -31,8 +31,13 @@ class CaseRun {
     }
     device_.begin({stage_, &bus()});
     for (std::size_t i = 0; i < case_.steps.size(); ++i) {
-      const auto mismatch = std::visit([this](const auto& action) { return perform(action); }, case_.steps[i].action);
-      if (mismatch) return failure(i, *mismatch);
+      try {
+        const auto mismatch =
+            std::visit([this](const auto& action) { return this->perform(action); }, case_.steps[i].action);
+        if (mismatch) return failure(i, *mismatch);
+      } catch (const InputError& error) {
+        return failure(i, {error.what(), ""});
+      }
     }
     return {};
   }
@@ -59,6 +64,11 @@ class CaseRun {
     return std::ranges::any_of(listeners(step.send), writes) ? "it may write to the target; give --allow-writes" : "";
   }
 
+  template <typename Steering>
+  [[nodiscard]] std::string obstacle(const Steering& /*step*/) const {
+    return device_.is_emulated() ? "" : "it sets a value or advances time, which a target does not allow";
+  }
+
   [[nodiscard]] std::string reason_to_skip() const {
     if (device_.is_emulated() && case_.meters.empty()) return "it names no meter to emulate; add \"meters\"";
     if (!device_.is_emulated() && !case_.state.empty())
@@ -76,6 +86,16 @@ class CaseRun {
     swap_units(step.send, written, *options_.unit);
     if (!step.expect.is_wildcard(0)) swap_units(step.expect.bytes, written, *options_.unit);
     return step;
+  }
+
+  std::optional<Mismatch> perform(const SetStep& step) {
+    stage_->bench.set(bus(), step.assignments, Instant{});
+    return std::nullopt;
+  }
+
+  std::optional<Mismatch> perform(const AdvanceStep& step) {
+    stage_->bench.advance_clock(step.seconds, Instant{});
+    return std::nullopt;
   }
 
   std::optional<Mismatch> perform(const SendStep& written) {

@@ -48,8 +48,16 @@ SendStep load_send(const Node& step) {
 }
 
 Step load_step(const Node& node) {
-  if (!node.object({"send", "expect", "note"})) return {};
-  return {load_send(node), node["note"].text().value_or("")};
+  if (!node.object({"send", "expect", "set", "advance_s", "note"})) return {};
+  const std::string note = node["note"].text().value_or("");
+  const std::array kinds{node["send"] || node["expect"], static_cast<bool>(node["set"]),
+                         static_cast<bool>(node["advance_s"])};
+  if (std::ranges::count(kinds, true) > 1) node.complain("a step is one of \"send\", \"set\" and \"advance_s\"");
+  if (node["set"]) return {SetStep{load_assignments(node["set"])}, note};
+  if (!node["advance_s"]) return {load_send(node), note};
+  const auto seconds = static_cast<double>(node["advance_s"].number().value_or(0));
+  if (seconds < 0) node["advance_s"].complain("time cannot go back");
+  return {AdvanceStep{seconds}, note};
 }
 
 Case load_case(const Node& node, const std::vector<Given>& suite_meters) {
@@ -59,9 +67,7 @@ Case load_case(const Node& node, const std::vector<Given>& suite_meters) {
               .basis = node["basis"].choice<Basis>(basis_names),
               .erratum = node["erratum"].text().value_or(""),
               .meters = node["meters"] ? load_meters(node["meters"]) : suite_meters};
-  for (const Node& member : node["state"].members()) {
-    if (const auto value = member.scalar()) result.state.push_back({member.key() + "=" + *value, member.place()});
-  }
+  result.state = load_assignments(node["state"]);
   for (const Node& step : at_least_one(node.required("steps"))) result.steps.push_back(load_step(step));
   return result;
 }
@@ -103,9 +109,14 @@ void check_against_profiles(const Suite& suite, Problems& problems) {
     const auto [entry, is_new] = benches.try_emplace(which.meters.front().place);
     if (is_new) entry->second = try_meters(suite, which, problems);
     if (!entry->second) continue;
-    for (const Given& given : which.state) {
+    std::vector<Given> assignments = which.state;
+    for (const Step& step : which.steps) {
+      const auto* set = std::get_if<SetStep>(&step.action);
+      if (set != nullptr) assignments.insert(assignments.end(), set->assignments.begin(), set->assignments.end());
+    }
+    for (const Given& given : assignments) {
       try {
-        assign(entry->second->first_bus(), given.text);
+        static_cast<void>(Assignments(entry->second->first_bus(), std::array{Given{given.text, "", given.releases}}));
       } catch (const InputError& error) {
         problems.add(given.place, error.what());
       }
@@ -129,7 +140,7 @@ Suite find_suite(const std::string& name_or_path, Problems& problems) {
 }  // namespace
 
 BenchSpec Suite::bench_of(const Case& which) const {
-  return {.file = file, .buses = {BusSpec{.meters = which.meters, .set = which.state}}};
+  return {.file = file, .buses = {BusSpec{.meters = which.meters, .start = which.state}}, .clock_speed = 0};
 }
 
 std::vector<std::string_view> builtin_suite_names() {

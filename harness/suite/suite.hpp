@@ -13,8 +13,18 @@ struct SendStep {
   Pattern expect;
 };
 
+/// Holds or releases values.
+struct SetStep {
+  std::vector<Given> assignments;
+};
+
+/// Moves the meters' time on.
+struct AdvanceStep {
+  double seconds = 0;
+};
+
 struct Step {
-  std::variant<SendStep> action;
+  std::variant<SendStep, SetStep, AdvanceStep> action;
   std::string note;
 };
 

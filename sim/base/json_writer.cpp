@@ -98,6 +98,22 @@ Writer& Writer::number(long double value, int digits) {
   return std::isfinite(static_cast<double>(value)) ? raw(format_number(value, digits)) : null();
 }
 
+Writer& Writer::value(const Value& parsed) {
+  switch (parsed.kind) {
+    case Kind::null: return null();
+    case Kind::boolean: return boolean(parsed.number != 0);
+    case Kind::number: return number(parsed.number, 17);
+    case Kind::text: return text(parsed.text);
+    case Kind::array: array(); break;
+    case Kind::object: object(); break;
+  }
+  for (const Value& item : parsed.items) {
+    if (parsed.is(Kind::object)) key(item.key);
+    value(item);
+  }
+  return end();
+}
+
 Writer& Writer::raw(std::string_view json) {
   begin_item();
   out_ += json;

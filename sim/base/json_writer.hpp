@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "sim/base/bytes.hpp"
+#include "sim/base/json.hpp"
 
 namespace metersim::json {
 
@@ -29,6 +30,7 @@ class Writer {
   Writer& number(long double value, int digits = 15);
   Writer& boolean(bool value) { return raw(value ? "true" : "false"); }
   Writer& null() { return raw("null"); }
+  Writer& value(const Value& parsed);
   /// A value that is JSON already.
   Writer& raw(std::string_view json);
 

@@ -11,6 +11,10 @@ inline constexpr std::size_t json_depth = 64;
 inline constexpr std::size_t json_values = 4'000'000;
 inline constexpr std::size_t extends_depth = 32;
 inline constexpr std::size_t formula_characters = 4000;
+/// Formulas of time are worked out tick by tick. These bound the meter seconds, summed over the meters that have one.
+inline constexpr double varying_seconds_in_one_jump = 32 * 86400;
+inline constexpr double varying_seconds_each_second = 50'000;
+inline constexpr double seconds_in_one_jump = 1e10;
 inline constexpr std::size_t problems_shown = 200;
 inline constexpr std::size_t connections = 4096;               ///< For each listening port.
 inline constexpr std::size_t queued_reply_bytes = mebibyte;    ///< Held back for one master.

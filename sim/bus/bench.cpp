@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "sim/base/error.hpp"
+#include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {
@@ -18,10 +21,6 @@ struct Placement {
 };
 
 using ProfileCache = std::map<std::string, ProfilePtr>;
-
-[[noreturn]] void refuse(const Given& given, std::string_view cause) {
-  throw InputError(given.place.empty() ? std::string(cause) : fmt::format("{}: {}", given.place, cause));
-}
 
 Placement place(const std::string& meter, const std::string& base, ProfileCache& profiles) {
   std::size_t at = meter.rfind('@');
@@ -37,6 +36,13 @@ Placement place(const std::string& meter, const std::string& base, ProfileCache&
   const std::int64_t last = parse_integer(units.back()).value_or(0);
   if (units.size() > 2 || first < 1 || last < first || last > UINT8_MAX) {
     throw InputError(fmt::format("\"{}\": after @ comes a unit id from 1 to 255, or a range such as 1-32", meter));
+  }
+  for (const std::int64_t unit : {first, last}) {
+    const auto& setting = profile->port.unit_id;
+    if (setting && !(*profile)[*setting].accepts(static_cast<long double>(unit))) {
+      throw InputError(
+          fmt::format("\"{}\": {} takes unit ids {}", meter, profile->name, (*profile)[*setting].accepted()));
+    }
   }
   return {profile, static_cast<unsigned>(first), static_cast<unsigned>(last)};
 }
@@ -66,7 +72,8 @@ std::string plain_id(const Placement& placement, unsigned unit) {
 
 }  // namespace
 
-Bench::Bench(const BenchSpec& spec) {
+Bench::Bench(const BenchSpec& spec, const SavedState& saved)
+    : clock_(spec.clock_speed), starting_speed_(spec.clock_speed), seed_(spec.seed.value_or(Seed{})) {
   ProfileCache profiles;
   std::vector<std::vector<Placement>> placements;
   std::map<std::string, int> uses;
@@ -80,17 +87,30 @@ Bench::Bench(const BenchSpec& spec) {
     for (const Placement& placement : placements[buses_.size()]) {
       for (unsigned unit = placement.first; unit <= placement.last; ++unit) {
         const std::string id = plain_id(placement, unit);
-        meters.emplace_back(placement.profile, static_cast<UnitId>(unit), uses[id] > 1 ? bus.name + ":" + id : id);
+        meters.emplace_back(placement.profile, static_cast<UnitId>(unit), uses[id] > 1 ? bus.name + ":" + id : id,
+                            derive(seed_, buses_.size() << 8 | unit));
+        if (auto settings = saved.settings_for(meters.back()); !settings.empty())
+          saved_[meters.back().id()] = std::move(settings);
       }
     }
-    buses_.push_back(std::make_unique<Bus>(bus.name, std::move(meters), spec.options));
-    for (const Given& given : bus.set) {
-      try {
-        assign(*buses_.back(), given.text);
-      } catch (const InputError& error) {
-        refuse(given, error.what());
-      }
+    const Bus& made = *buses_.emplace_back(std::make_unique<Bus>(bus.name, std::move(meters), spec.options, clock_));
+    starts_.push_back({Assignments(made, bus.start), Assignments(made, bus.set)});
+  }
+  power_on();
+  check_speed(clock_.speed());
+}
+
+void Bench::power_on() {
+  for (std::size_t i = 0; i < buses_.size(); ++i) {
+    Bus& bus = *buses_[i];
+    starts_[i].start.apply(bus, Assignment::start);
+    for (Meter& meter : bus.meters()) {
+      if (const auto found = saved_.find(meter.id()); found != saved_.end())
+        meter.apply(found->second, Assignment::kept);
     }
+    starts_[i].held.apply(bus, Assignment::hold);
+    for (Meter& meter : bus.meters()) meter.power_on();
+    bus.reindex();
   }
 }
 
@@ -98,27 +118,64 @@ void Bench::add_observer(Observer& observer) const {
   for (const auto& bus : buses_) bus->add_observer(observer);
 }
 
-void assign(Bus& bus, std::string_view assignment) {
-  const std::size_t equals = assignment.find('=');
-  if (equals == std::string_view::npos) throw InputError(fmt::format("\"{}\" is not [UNIT:]NAME=VALUE", assignment));
-  const auto target = split(trim(assignment.substr(0, equals)), ':');
-  const std::string_view name = target.back();
-  std::vector<std::pair<Meter*, Setting>> changes;
-  Names known;
-  for (Meter& meter : bus.meters()) {
-    if (target.size() > 1 && parse_integer(target[0]) != byte_of(meter.unit()) && target[0] != meter.id()) continue;
-    if (meter.profile().find(name) != nullptr) {
-      changes.emplace_back(&meter, parse_setting(meter.profile(), name, assignment.substr(equals + 1)));
-    } else if (changes.empty()) {
-      known.insert(meter.profile().names.begin(), meter.profile().names.end());
-    }
+void Bench::catch_up(Instant now) const {
+  for (const auto& bus : buses_) {
+    for (Meter& meter : bus->meters()) meter.advance_to(clock_.at(now));
   }
-  if (changes.empty() && known.empty()) throw InputError(fmt::format("no meter has unit id {}", target[0]));
-  if (changes.empty()) look_up(known, name);
-  for (const auto& [meter, setting] : changes) {
-    meter->store(*setting.value, setting.contents);
-    meter->settle();
+}
+
+std::size_t Bench::varying_meters() const {
+  std::size_t count = 0;
+  for (const auto& bus : buses_) {
+    for (const Meter& meter : bus->meters()) count += meter.values().is_varying() ? 1 : 0;
   }
+  return count;
+}
+
+void Bench::check_speed(double speed) const {
+  const std::size_t varying = varying_meters();
+  if (speed * static_cast<double>(varying) <= limits::varying_seconds_each_second) return;
+  throw InputError(fmt::format("with formulas of time in {}, the clock can run at up to {}", counted(varying, "meter"),
+                               clock_speed_text(limits::varying_seconds_each_second / static_cast<double>(varying))));
+}
+
+void Bench::advance_clock(double seconds, Instant now) {
+  const std::size_t varying = varying_meters();
+  const double most =
+      varying == 0 ? limits::seconds_in_one_jump : limits::varying_seconds_in_one_jump / static_cast<double>(varying);
+  if (!(seconds >= 0 && seconds <= most)) {
+    throw InputError(fmt::format("the clock advances by 0 to {} s at a time{}", format_number(std::floor(most)),
+                                 varying == 0 ? "" : ", with formulas of time in " + counted(varying, "meter")));
+  }
+  clock_.advance(from_seconds(seconds));
+  catch_up(now);
+}
+
+void Bench::set_clock_speed(double speed, Instant now) {
+  check_speed(speed);
+  clock_.set_speed(speed, now);
+}
+
+void Bench::set(Bus& bus, std::span<const Given> assignments, Instant now) const {
+  for (Meter& meter : bus.meters()) meter.advance_to(clock_.at(now));
+  const std::vector<Meter> before(bus.meters().begin(), bus.meters().end());
+  Assignments(bus, assignments).apply(bus, Assignment::hold);
+  try {
+    check_speed(clock_.speed());
+  } catch (const InputError&) {
+    std::ranges::copy(before, bus.meters().begin());
+    bus.reindex();
+    throw;
+  }
+}
+
+void Bench::reset(Instant now) {
+  clock_ = Clock(starting_speed_);
+  clock_.restart(now);
+  for (const auto& bus : buses_) {
+    for (Meter& meter : bus->meters()) meter.reset();
+  }
+  power_on();
 }
 
 }  // namespace metersim

@@ -1,24 +1,51 @@
 #pragma once
 
-#include "sim/bus/bench_spec.hpp"
+#include "sim/bus/assignment.hpp"
+#include "sim/bus/saved_state.hpp"
 
 namespace metersim {
 
-/// Everything that is emulated: the buses and their meters. It opens no link.
+/// Everything that is emulated: the buses, their meters and the clock. It opens no link.
+/// A meter catches up with the clock only when it is looked at. Whatever here throws an InputError has changed nothing.
 class Bench {
  public:
-  /// Throws an InputError that lists every problem.
-  explicit Bench(const BenchSpec& spec);
+  /// Throws an InputError.
+  explicit Bench(const BenchSpec& spec, const SavedState& saved = {});
+  Bench(const Bench&) = delete;
+  Bench& operator=(const Bench&) = delete;
 
   [[nodiscard]] const std::vector<std::unique_ptr<Bus>>& buses() const { return buses_; }
   [[nodiscard]] Bus& first_bus() const { return *buses_.front(); }
+  [[nodiscard]] const Clock& clock() const { return clock_; }
+  [[nodiscard]] Seed seed() const { return seed_; }
   void add_observer(Observer& observer) const;
 
- private:
-  std::vector<std::unique_ptr<Bus>> buses_;
-};
+  /// Brings every meter up to the clock.
+  void catch_up(Instant now) const;
+  /// How many meters have a formula of time, and so must live through every tick.
+  [[nodiscard]] std::size_t varying_meters() const;
+  void advance_clock(double seconds, Instant now);
+  void set_clock_speed(double speed, Instant now);
+  /// Holds or releases values on a bus.
+  void set(Bus& bus, std::span<const Given> assignments, Instant now) const;
+  /// Back to the state at start.
+  void reset(Instant now);
 
-/// Applies "[UNIT:]NAME=VALUE" to each meter of a bus that it names. Throws an InputError, and then changes nothing.
-void assign(Bus& bus, std::string_view assignment);
+ private:
+  struct Start {
+    Assignments start;
+    Assignments held;
+  };
+
+  void power_on();
+  void check_speed(double speed) const;
+
+  Clock clock_;
+  double starting_speed_;
+  Seed seed_;
+  std::vector<std::unique_ptr<Bus>> buses_;
+  std::vector<Start> starts_;
+  std::map<std::string, std::vector<Setting>> saved_;
+};
 
 }  // namespace metersim

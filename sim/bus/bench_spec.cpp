@@ -19,17 +19,9 @@ std::vector<Node> one_or_more(const Node& node) {
   return node.is(json::Kind::array) ? node.elements() : std::vector{node};
 }
 
-std::vector<Given> load_assignments(const Node& node) {
-  std::vector<Given> assignments;
-  for (const Node& member : node.members()) {
-    if (const auto value = member.scalar()) assignments.push_back({member.key() + "=" + *value, member.place()});
-  }
-  return assignments;
-}
-
 BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) {
   BusSpec bus;
-  if (!node.object({"name", "meters", "set", "pty", "tcp", "rtu_tcp", "serial"})) return bus;
+  if (!node.object({"name", "meters", "set", "start", "pty", "tcp", "rtu_tcp", "serial"})) return bus;
   bus.name = node["name"].text().value_or(fmt::format("bus{}", number));
   for (const Node& meter : one_or_more(node.required("meters"))) {
     if (const auto text = meter.text()) bus.meters.push_back({*text, meter.place()});
@@ -38,6 +30,7 @@ BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) 
     node["meters"].complain("a bus needs a meter");
   }
   bus.set = load_assignments(node["set"]);
+  bus.start = load_assignments(node["start"]);
   for (std::size_t i = 0; i < link_keys.size(); ++i) {
     const auto kind = static_cast<LinkKind>(i);
     for (const Node& link : one_or_more(node[link_keys.at(i)])) {
@@ -51,14 +44,31 @@ BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) 
 
 }  // namespace
 
+std::vector<Given> load_assignments(const Node& node) {
+  std::vector<Given> assignments;
+  for (const Node& member : node.members()) {
+    if (member.is(json::Kind::null)) {
+      assignments.push_back({member.key(), member.place(), true});
+    } else if (const auto value = member.scalar()) {
+      assignments.push_back({member.key() + "=" + *value, member.place()});
+    }
+  }
+  return assignments;
+}
+
 BenchSpec parse_bench_spec(std::string_view text, const std::string& file) {
   Problems problems;
   const json::Value document = json::parse(text, file, problems);
   const Node root(document, problems);
   BenchSpec spec{.file = file};
-  if (root.object({"format", "buses", "silent_gateway"})) {
+  if (root.object({"format", "buses", "silent_gateway", "real_line", "clock", "seed", "state"})) {
     root.check_format(newest_format);
     spec.options.silent_gateway = root["silent_gateway"].boolean().value_or(false);
+    spec.options.real_line = root["real_line"].boolean().value_or(false);
+    if (const auto clock = root["clock"].text())
+      root["clock"].attempt([&] { spec.clock_speed = parse_clock_speed(*clock); });
+    if (const auto seed = root["seed"].integer(0, INT64_MAX)) spec.seed = static_cast<Seed>(*seed);
+    if (const auto state = root["state"].text()) spec.state = resolve_beside(file, *state);
     std::set<std::string> names;
     for (const Node& node : root.required("buses").elements()) {
       const BusSpec& bus = spec.buses.emplace_back(load_bus(node, spec.buses.size() + 1, file));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/base/json_node.hpp"
 #include "sim/bus/bus.hpp"
 
 namespace metersim {
@@ -7,7 +8,8 @@ namespace metersim {
 /// Text from a flag or a file, with what to call it in an error.
 struct Given {
   std::string text;
-  std::string place;  ///< "--set", or "bench.json:7: buses[0].set.voltage". May be empty.
+  std::string place;      ///< "--set", or "bench.json:7: buses[0].set.voltage". May be empty.
+  bool releases = false;  ///< For an assignment: the text is only [UNIT:]NAME, and that value is let go.
 };
 
 /// What bench and ready files call each LinkKind that can be opened.
@@ -23,6 +25,7 @@ struct BusSpec {
   std::string name = "main";
   std::vector<Given> meters;  ///< PROFILE[@UNIT[-UNIT]]
   std::vector<Given> set;     ///< [UNIT:]NAME=VALUE
+  std::vector<Given> start;   ///< The same, for values that the meter moves on from.
   std::vector<LinkSpec> links;
 };
 
@@ -31,7 +34,13 @@ struct BenchSpec {
   std::string file;  ///< Relative paths of profiles are taken from beside it. Empty for flags.
   std::vector<BusSpec> buses;
   BusOptions options;
+  double clock_speed = 1;
+  std::optional<Seed> seed;  ///< 0 if not given.
+  std::string state;         ///< The state file, or empty.
 };
+
+/// Reads `{"[UNIT:]NAME": VALUE}`, where null releases.
+std::vector<Given> load_assignments(const json::Node& node);
 
 /// Reads a bench file. Throws an InputError that lists every problem.
 BenchSpec load_bench_spec(const std::string& path);

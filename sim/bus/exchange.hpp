@@ -19,6 +19,12 @@ struct Exchange {
   ByteView reply;  ///< Empty for silence.
   const Meter* meter = nullptr;
   Reason reason;
+  LineSettings line;                        ///< The meter's, when the request came.
+  std::optional<LineSettings> new_line;     ///< The meter's from now on, if the request changed it.
+  std::optional<LineSettings> master_line;  ///< Where the link can see it.
+  const Meter* misread_by = nullptr;        ///< A meter whose settings are not the master's,
+  LineSettings wanted_line;                 ///< and those settings.
+  const Meter* rival = nullptr;             ///< Another meter at the same address, now or from now on.
 
   [[nodiscard]] const Profile* profile() const { return meter == nullptr ? nullptr : &meter->profile(); }
 };
@@ -32,6 +38,13 @@ class Observer {
 
 /// The exchange's reason in words, with a hint where a mistake is likely. Empty when it has none.
 std::string explain(const Exchange& exchange);
+
+/// Something that is wrong though the request was served.
+struct Warning {
+  Cause cause = Cause::none;
+  std::string text;
+};
+std::vector<Warning> warnings_of(const Exchange& exchange);
 
 /// "03 read 0x0100+2 -> voltage_a=230 V"
 std::string summarise(const Exchange& exchange, std::size_t most_values = SIZE_MAX);

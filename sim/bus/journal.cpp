@@ -28,6 +28,13 @@ void append_journal_entry(std::string& out, const Exchange& exchange, std::uint6
   } else {
     json.null();
   }
+  if (const auto warnings = warnings_of(exchange); !warnings.empty()) {
+    json.key("warnings").array();
+    for (const Warning& warning : warnings) {
+      json.object().key("reason").text(name_of(warning.cause)).key("why").text(warning.text).end();
+    }
+    json.end();
+  }
   json.end();
 }
 

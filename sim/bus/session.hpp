@@ -5,6 +5,7 @@
 
 #include "sim/base/bytes.hpp"
 #include "sim/base/time.hpp"
+#include "sim/wire/chunk.hpp"
 #include "sim/wire/line.hpp"
 
 namespace metersim {
@@ -20,8 +21,6 @@ struct Connection {
   std::uint64_t number = 0;  ///< Unique in the process.
 };
 
-enum class Hangup : std::uint8_t { close, reset };
-
 /// The other end of a connection, as a session sees it.
 class Peer {
  public:
@@ -32,6 +31,8 @@ class Peer {
   virtual void hang_up(Hangup /*how*/) {}
   /// The settings that the master chose, where the link can see them.
   [[nodiscard]] virtual std::optional<LineSettings> line() const { return std::nullopt; }
+  /// Changes a serial device's settings, after what was sent.
+  virtual void follow_line(const LineSettings& /*line*/) {}
 };
 
 /// The logic of one connection, with no I/O and no clock: bytes and time come in, bytes and a deadline go out.

@@ -62,7 +62,17 @@ class SerialLink final : public Link {
       warn(device_ + ": the device has gone; waiting for it to come back");
       retry_.set(loop_.now() + retry_interval);
     };
-    stream_.emplace(loop_, open_serial(device_, line_), LinkKind::serial, responder_, Stream::Hooks{.closed = lost});
+    Fd device = open_serial(device_, line_);
+    const auto follow = [this, fd = device.get()](const LineSettings& line) {
+      try {
+        configure_tty(fd, line, device_);
+        line_ = line;
+      } catch (const InputError& error) {
+        warn(error.what());
+      }
+    };
+    stream_.emplace(loop_, std::move(device), LinkKind::serial, responder_,
+                    Stream::Hooks{.follow_line = follow, .closed = lost});
   }
 
   void reopen() {

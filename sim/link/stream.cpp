@@ -58,6 +58,10 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
 
   [[nodiscard]] std::optional<LineSettings> line() const override { return hooks_.line ? hooks_.line() : std::nullopt; }
 
+  void follow_line(const LineSettings& line) override {
+    if (hooks_.follow_line) new_line_ = line;
+  }
+
  private:
   template <typename Call>
   void call_session(const Call& call) {
@@ -143,6 +147,10 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
       close();
       return;
     }
+    if (new_line_ && output_.empty()) {
+      hooks_.follow_line(*new_line_);
+      new_line_.reset();
+    }
     if (deadline != armed_) {
       armed_ = deadline;
       deadline ? timer_.set(*deadline) : timer_.cancel();
@@ -172,6 +180,7 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
   std::unique_ptr<Session> session_;
   std::optional<Instant> armed_;
   std::optional<Hangup> hangup_;
+  std::optional<LineSettings> new_line_;
   bool in_session_ = false;
   bool reading_ = false;
   bool awaiting_room_ = false;

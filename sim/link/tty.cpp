@@ -48,7 +48,7 @@ void configure_tty(int fd, const LineSettings& line, const std::string& path) {
   settings.c_ispeed = settings.c_ospeed = line.baud;
   settings.c_cc[VMIN] = 1;
   settings.c_cc[VTIME] = 0;
-  if (::ioctl(fd, TCSETS2, &settings) != 0) throw_system_error(path + ": cannot set " + to_text(line));
+  if (::ioctl(fd, TCSETSW2, &settings) != 0) throw_system_error(path + ": cannot set " + to_text(line));
 }
 
 Fd open_serial(const std::string& device, const LineSettings& line) {

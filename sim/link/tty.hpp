@@ -5,7 +5,8 @@
 
 namespace metersim {
 
-/// Puts a terminal in raw mode with these settings. Throws an InputError that names `path`.
+/// Puts a terminal in raw mode with these settings, after what it has yet to send. Throws an InputError that names
+/// `path`.
 void configure_tty(int fd, const LineSettings& line, const std::string& path);
 
 /// Opens a serial device in raw mode, with nothing waiting to be read. Throws an InputError.

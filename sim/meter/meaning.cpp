@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "sim/base/text.hpp"
+#include "sim/meter/dlt645.hpp"
 #include "sim/profile/slices.hpp"
 #include "sim/wire/dlt645.hpp"
 #include "sim/wire/frame.hpp"
@@ -75,19 +76,33 @@ std::string request_text(const Request& request, const Profile* profile) {
   return std::string(trim(fmt::format("{} {}", name_of(request.operation), to_hex(request.data))));
 }
 
-std::string dlt645_request_text(const dlt645::Frame& frame) {
-  const std::string command = fmt::format("DL/T 645 {}", name_of(frame.command()));
-  if (const auto identifier = frame.identifier()) return fmt::format("{} {:08X}", command, *identifier);
-  return command;
+const Dlt645Item* item_of(const Profile* profile, std::uint32_t identifier) {
+  return profile != nullptr && profile->dlt645 ? profile->dlt645->find(identifier) : nullptr;
 }
 
-std::string dlt645_reply_text(const dlt645::Frame& frame) {
+std::string dlt645_request_text(const dlt645::Frame& frame, const Profile* profile) {
+  std::string text = fmt::format("DL/T 645 {}", name_of(frame.command()));
+  if (const auto identifier = frame.identifier()) {
+    text += fmt::format(" {:08X}", *identifier);
+    const Dlt645Item* item = item_of(profile, *identifier);
+    if (item != nullptr && frame.command() == dlt645::Command::write) text += fmt::format(" ({})", item->name);
+  }
+  return text;
+}
+
+std::string dlt645_reply_text(const dlt645::Frame& frame, const Profile* profile) {
   if (frame.is_error() && !frame.data.empty()) {
     return fmt::format("error {:02X} ({})", frame.data[0], name_of(dlt645::Error{frame.data[0]}));
   }
   if (frame.command() == dlt645::Command::read_address) return "address " + dlt645::to_text(frame.address);
   const auto identifier = frame.identifier();
   if (!identifier) return "ok";
+  if (const Dlt645Item* item = item_of(profile, *identifier)) {
+    if (const auto number = decode_item(*item, ByteView(frame.data).subspan(4))) {
+      const std::string unit = item->value.inputs().empty() ? "" : (*profile)[item->value.inputs().front()].unit;
+      return std::string(trim(fmt::format("{}={} {}", item->name, format_number(*number), unit)));
+    }
+  }
   const Bytes digits(frame.data.rbegin(), frame.data.rend() - 4);
   return fmt::format("{:08X}={}", *identifier, to_hex(digits));
 }
@@ -96,7 +111,7 @@ std::string dlt645_reply_text(const dlt645::Frame& frame) {
 
 std::string describe_request(Protocol protocol, ByteView request, const Profile* profile) {
   if (protocol == Protocol::dlt645) {
-    if (const auto frame = dlt645::parse(request)) return dlt645_request_text(*frame);
+    if (const auto frame = dlt645::parse(request)) return dlt645_request_text(*frame, profile);
   } else if (const auto message = unwrap(protocol, request)) {
     const FunctionCode function{message->pdu[0]};
     return fmt::format("{:02X} {}", byte_of(function),
@@ -109,7 +124,7 @@ std::string describe_reply(Protocol protocol, ByteView request, ByteView reply, 
                            std::size_t most_values) {
   if (protocol == Protocol::dlt645) {
     const auto frame = dlt645::parse(reply);
-    return frame ? dlt645_reply_text(*frame) : to_hex(reply);
+    return frame ? dlt645_reply_text(*frame, profile) : to_hex(reply);
   }
   const auto answer = unwrap(protocol, reply);
   if (!answer || answer->pdu.size() < 2) return to_hex(reply);

@@ -1,48 +1,84 @@
 #include "sim/meter/meter.hpp"
 
 #include <algorithm>
-#include <utility>
-
-#include "sim/base/text.hpp"
+#include <cmath>
 
 namespace metersim {
+namespace {
 
-Setting parse_setting(const Profile& profile, std::string_view name, std::string_view text) {
-  const Register& value = profile[look_up(profile.names, name)];
-  return {&value, value.parse(value.codec.is_text() ? text : trim(text))};
+template <typename Whole>
+Whole within(double number, double lowest, double highest) {
+  return static_cast<Whole>(std::isnan(number) ? lowest : std::round(std::clamp(number, lowest, highest)));
 }
 
-Meter::Meter(ProfilePtr profile, UnitId unit, std::string id)
-    : profile_(std::move(profile)),
-      id_(std::move(id)),
-      unit_(unit),
-      numbers_(profile_->values.size()),
-      slots_(profile_->values.size()),
-      image_(profile_->image_size) {
-  for (const Register& value : profile_->values) store(value, value.initial);
-  std::ranges::fill(slots_, Slot{.stale = true});
+std::uint32_t baud_of(double number) { return within<std::uint32_t>(number, 50, 4'000'000); }
+
+LineSettings dlt645_line(const Dlt645Rules& rules, LineSettings line, const Values& values) {
+  if (rules.baud) line.baud = baud_of(values.number(*rules.baud));
+  return line;
+}
+
+}  // namespace
+
+Meter::Meter(ProfilePtr profile, UnitId unit, std::string id, Seed seed)
+    : profile_(std::move(profile)), id_(std::move(id)), default_unit_(unit), seed_(seed), values_(*profile_, seed) {
+  if (profile_->port.unit_id) restore((*profile_)[*profile_->port.unit_id]);
   settle();
 }
 
-void Meter::set_number(const Register& value, double number) {
-  if (std::exchange(numbers_[index_of(value.id)], number) == number) return;
-  for (const ValueId dependent : value.dependents) slots_[index_of(dependent)].stale = true;
-}
+void Meter::reset() { *this = Meter(profile_, default_unit_, id_, seed_); }
 
-void Meter::store(const Register& value, ByteView contents) {
-  std::ranges::copy(contents, image_.begin() + value.offset);
-  slots_[index_of(value.id)].held = true;
-  set_number(value, static_cast<double>(value.codec.decode(contents).value_or(0)));
+void Meter::restore(const Register& value) {
+  if (value.id == profile_->port.unit_id) {
+    values_.store(value, value.parse(std::to_string(byte_of(default_unit_))), byte_of(default_unit_), false);
+  } else {
+    values_.restore(value);
+  }
 }
 
 void Meter::settle() {
-  for (const ValueId id : profile_->evaluation_order) {
-    Slot& slot = slots_[index_of(id)];
-    if (!std::exchange(slot.stale, false) || slot.held) continue;
-    const Register& value = (*profile_)[id];
-    set_number(value, value.formula.evaluate(numbers_));
-    value.codec.encode(numbers_[index_of(id)], std::span(image_).subspan(value.offset, value.codec.size()));
+  values_.settle();
+  const PortRules& rules = profile_->port;
+  const auto numbers = values_.numbers();
+  const LineSettings& line = profile_->line;
+  port_ = {
+      .unit = rules.unit_id ? UnitId{within<std::uint8_t>(values_.number(*rules.unit_id), 0, 255)} : default_unit_,
+      .modbus = rules.when.evaluate_or(1, numbers) != 0,
+      .line = {baud_of(rules.baud.evaluate_or(line.baud, numbers)),
+               Parity{within<std::uint8_t>(rules.parity.evaluate_or(static_cast<int>(line.parity), numbers), 0, 2)},
+               within<std::uint8_t>(rules.stop_bits.evaluate_or(line.stop_bits, numbers), 1, 2)}};
+  const auto& dlt645 = profile_->dlt645;
+  if (!dlt645 || dlt645->when.evaluate_or(1, numbers) == 0) return;
+  port_.dlt645 = dlt645::address_of(within<std::uint64_t>(values_.number(dlt645->address), 0, 1e12 - 1));
+  if (!port_.modbus) port_.line = dlt645_line(*dlt645, dlt645->lines.front(), values_);
+}
+
+bool Meter::understands(Protocol protocol, const LineSettings& master) const {
+  const auto& dlt645 = profile_->dlt645;
+  if (protocol != Protocol::dlt645 || !dlt645) return port_.line.agrees_with(master);
+  return std::ranges::any_of(
+      dlt645->lines, [&](const LineSettings& line) { return dlt645_line(*dlt645, line, values_).agrees_with(master); });
+}
+
+void Meter::apply(std::span<const Setting> settings, Assignment how) {
+  Values values = values_;
+  for (const Setting& setting : settings) {
+    if (setting.contents.empty() && !setting.formula) {
+      values.release(*setting.value);
+    } else if (how == Assignment::hold || setting.formula ||
+               (how == Assignment::start && setting.value->is<Switch>())) {
+      values.hold(setting);
+    } else {
+      values.store(*setting.value, setting.contents, setting.number, how == Assignment::kept);
+    }
   }
+  values_ = std::move(values);
+  settle();
+}
+
+void Meter::power_on() {
+  values_.power_on();
+  settle();
 }
 
 }  // namespace metersim

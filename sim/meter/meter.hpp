@@ -1,53 +1,69 @@
 #pragma once
 
+#include "sim/meter/values.hpp"
 #include "sim/profile/load.hpp"
+#include "sim/wire/dlt645.hpp"
 
 namespace metersim {
 
-/// A value for a meter as a user gave it, checked against the profile, so that applying it cannot fail.
-struct Setting {
-  const Register* value = nullptr;
-  Bytes contents;
+/// How a meter can be reached at present.
+struct Port {
+  UnitId unit{};
+  bool modbus = true;
+  std::optional<dlt645::Address> dlt645;  ///< Empty while it is deaf to DL/T 645.
+  LineSettings line;                      ///< Of Modbus, unless it speaks only DL/T 645.
+
+  bool operator==(const Port&) const = default;
 };
 
-/// Throws an InputError for an unknown name or a value that does not fit.
-Setting parse_setting(const Profile& profile, std::string_view name, std::string_view text);
+/// How a user's setting acts.
+enum class Assignment : std::uint8_t {
+  hold,   ///< It stays until it is released or a master's write changes it.
+  start,  ///< A counter or peak moves on from it. A switch or formula would undo it at once, and so is held.
+  kept,   ///< As something that a master once wrote.
+};
 
-/// The state of one meter. Each value is kept as a number, for formulas, and as register contents, so that a read is a
-/// copy and what a master wrote comes back bit for bit.
+/// One meter: its values, and the port that its settings make.
 class Meter {
  public:
-  Meter(ProfilePtr profile, UnitId unit, std::string id);
+  /// `unit` is its default unit id. Throws an InputError if the profile does not allow it.
+  Meter(ProfilePtr profile, UnitId unit, std::string id, Seed seed = {});
 
   [[nodiscard]] const Profile& profile() const { return *profile_; }
   /// "dw8@2", fixed at start.
   [[nodiscard]] const std::string& id() const { return id_; }
-  [[nodiscard]] UnitId unit() const { return unit_; }
-  [[nodiscard]] LineSettings line() const { return profile_->line; }
+  [[nodiscard]] const Port& port() const { return port_; }
+  [[nodiscard]] UnitId unit() const { return port_.unit; }
+  [[nodiscard]] LineSettings line() const { return port_.line; }
+  /// Whether it can make out a frame sent with these settings.
+  [[nodiscard]] bool understands(Protocol protocol, const LineSettings& master) const;
 
-  [[nodiscard]] ByteView contents(const Register& value) const {
-    return ByteView(image_).subspan(value.offset, value.codec.size());
-  }
+  [[nodiscard]] const Values& values() const { return values_; }
+  [[nodiscard]] ByteView contents(const Register& value) const { return values_.contents(value); }
+  /// Rises with each write by a master.
+  [[nodiscard]] std::uint64_t writes() const { return writes_; }
 
-  /// Stores what a master wrote, in place of any formula. Call settle() after the last value of a request.
-  void store(const Register& value, ByteView contents);
-  /// Works out the formulas whose inputs have changed.
-  void settle();
+  void advance_to(MeterTime time) { values_.advance_to(time); }
+  /// Applies settings at one instant. Throws an InputError for a cycle of formulas, and then changes nothing.
+  void apply(std::span<const Setting> settings, Assignment how);
+  /// See Values::power_on.
+  void power_on();
+  /// Back to its defaults, at time 0.
+  void reset();
 
  private:
-  struct Slot {
-    bool held = false;   ///< Its formula is overridden.
-    bool stale = false;  ///< An input has changed.
-  };
+  friend class Transaction;
 
-  void set_number(const Register& value, double number);
+  void restore(const Register& value);
+  void settle();
 
   ProfilePtr profile_;
   std::string id_;
-  UnitId unit_;
-  std::vector<double> numbers_;
-  std::vector<Slot> slots_;
-  Bytes image_;
+  UnitId default_unit_;
+  Seed seed_;
+  Values values_;
+  Port port_;
+  std::uint64_t writes_ = 0;
 };
 
 }  // namespace metersim

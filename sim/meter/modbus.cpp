@@ -4,6 +4,7 @@
 
 #include "sim/meter/access.hpp"
 #include "sim/meter/identification.hpp"
+#include "sim/meter/transaction.hpp"
 #include "sim/profile/slices.hpp"
 
 namespace metersim {
@@ -47,22 +48,13 @@ ByteView written_contents(const Meter& meter, const Request& request, const Slic
   return ByteView(buffer).first(old.size());
 }
 
-/// Judges all of the data first, then stores it.
 Reason write(Meter& meter, const Request& request) {
-  const Slices all(meter.profile(), table_of(request.operation), request.write);
+  Transaction transaction(meter);
   Contents buffer{};
-  for (Slices slices = all; const auto slice = slices.next();) {
-    const Register& value = *slice->value;
-    const auto number = value.codec.decode(written_contents(meter, request, *slice, buffer));
-    if (!number || !value.accepts(*number)) {
-      return {Cause::out_of_range, slice->address, &value, static_cast<double>(number.value_or(0))};
-    }
-  }
-  for (Slices slices = all; const auto slice = slices.next();) {
-    meter.store(*slice->value, written_contents(meter, request, *slice, buffer));
-  }
-  meter.settle();
-  return {};
+  Slices slices(meter.profile(), table_of(request.operation), request.write);
+  while (const auto slice = slices.next())
+    transaction.add(*slice->value, written_contents(meter, request, *slice, buffer));
+  return transaction.commit();
 }
 
 Reason carry_out(Meter& meter, const Request& request, ByteView pdu, Bytes& reply) {

@@ -10,9 +10,21 @@
 namespace metersim {
 namespace {
 
-constexpr std::array<std::string_view, 9> other_cause_names{"absent_unit",  "broadcast", "broadcast_read",
-                                                            "bad_crc",      "cut_frame", "wrong_protocol",
-                                                            "other_device", "junk",      "none"};
+constexpr std::array<std::string_view, 15> other_cause_names{"unknown_identifier",
+                                                             "wrong_password",
+                                                             "absent_unit",
+                                                             "broadcast",
+                                                             "broadcast_read",
+                                                             "bad_crc",
+                                                             "cut_frame",
+                                                             "wrong_protocol",
+                                                             "other_device",
+                                                             "junk",
+                                                             "collision",
+                                                             "line_mismatch",
+                                                             "no_gap",
+                                                             "not_saved",
+                                                             "none"};
 static_assert(rule_names.size() + other_cause_names.size() == static_cast<std::size_t>(Cause::none) + 1);
 
 std::string located(const Register& value) {
@@ -130,8 +142,30 @@ std::string explain_refusal(const Reason& reason, const Profile& profile, const 
     case Cause::wrong_read_function:
     case Cause::wrong_write_function: return explain_wrong_function(*reason.value, profile, writing);
     case Cause::out_of_range: return explain_range(reason);
+    case Cause::locked_write:
+      return fmt::format("{} is locked: it is writable only while {}", reason.value->name, reason.condition->source());
+    case Cause::constraint: return fmt::format("the write would break the rule {}", reason.condition->source());
     default: return std::string(name_of(cause));
   }
+}
+
+std::string explain_dlt645_refusal(const Reason& reason, const Profile& profile) {
+  switch (reason.cause) {
+    case Cause::unknown_function:
+      return fmt::format("{} has no DL/T 645 command {:02X}H", profile.name, reason.address);
+    case Cause::unknown_identifier:
+      return fmt::format("{} has no data identifier {:08X}", profile.name, reason.address);
+    case Cause::wrong_password: return "the password or its level is wrong";
+    case Cause::write_only_read: return fmt::format("the identifier {:08X} is write-only", reason.address);
+    case Cause::read_only_write: return fmt::format("the identifier {:08X} is read-only", reason.address);
+    case Cause::read_quantity:
+    case Cause::write_quantity: return "the data is too long or too short for its command";
+    case Cause::out_of_range:
+      if (reason.value == nullptr) return "the data is no value that this command takes";
+      break;
+    default: break;
+  }
+  return explain_refusal(reason, profile, {});
 }
 
 }  // namespace metersim

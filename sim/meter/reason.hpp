@@ -19,6 +19,11 @@ enum class Cause : std::uint8_t {
   wrong_read_function,
   wrong_write_function,
   out_of_range,
+  locked_write,
+  constraint,
+  // DL/T 645.
+  unknown_identifier,
+  wrong_password,
   // The bus and the line.
   absent_unit,
   broadcast,
@@ -28,6 +33,10 @@ enum class Cause : std::uint8_t {
   wrong_protocol,
   other_device,
   junk,
+  collision,
+  line_mismatch,
+  no_gap,
+  not_saved,
   none,
 };
 
@@ -37,15 +46,19 @@ constexpr Cause cause_of(Rule rule) { return static_cast<Cause>(rule); }
 /// Made where a refusal is decided, from plain fields so that a quiet bus pays for no text.
 struct Reason {
   Cause cause = Cause::none;
-  std::uint32_t address = 0;        ///< Where it went wrong.
-  const Register* value = nullptr;  ///< What is there.
-  double number = 0;                ///< The offending value or quantity.
-  std::uint32_t limit = 0;          ///< The quantity that would have been accepted; 0 for a malformed request.
+  std::uint32_t address = 0;           ///< Where it went wrong.
+  const Register* value = nullptr;     ///< What is there.
+  double number = 0;                   ///< The offending value or quantity.
+  std::uint32_t limit = 0;             ///< The quantity that would have been accepted; 0 for a malformed request.
+  const Formula* condition = nullptr;  ///< The lock or constraint that was not met.
 
   explicit operator bool() const { return cause != Cause::none; }
 };
 
 /// Why a meter of `profile` refused `request`, with a hint where a mistake is likely.
 std::string explain_refusal(const Reason& reason, const Profile& profile, const Request& request);
+
+/// The same for a DL/T 645 request.
+std::string explain_dlt645_refusal(const Reason& reason, const Profile& profile);
 
 }  // namespace metersim

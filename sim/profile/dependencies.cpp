@@ -7,6 +7,15 @@
 
 namespace metersim {
 
+std::vector<ValueId> immediate_inputs(const Register& value) {
+  std::vector<ValueId> inputs;
+  if (value.is<Counter>()) return inputs;
+  for (const Formula* formula : formulas_of(value.behaviour)) {
+    inputs.insert(inputs.end(), formula->inputs().begin(), formula->inputs().end());
+  }
+  return inputs;
+}
+
 Ordering order_by_inputs(const Profile& profile,
                          const std::function<std::vector<ValueId>(const Register&)>& inputs_of) {
   enum class Mark : std::uint8_t { unseen, open, done };

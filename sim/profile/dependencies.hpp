@@ -11,6 +11,9 @@ struct Ordering {
   std::vector<std::vector<ValueId>> cycles;  ///< Each ends with the value that it starts with.
 };
 
+/// What a value follows at once. A counter's rate is not among them, so a loop through a counter is no cycle.
+std::vector<ValueId> immediate_inputs(const Register& value);
+
 /// Sorts a profile's values by what `inputs_of` says each is worked out from.
 Ordering order_by_inputs(const Profile& profile, const std::function<std::vector<ValueId>(const Register&)>& inputs_of);
 

@@ -14,6 +14,27 @@
 namespace metersim {
 namespace {
 
+/// muparser's functions take no context, so the evaluation under way leaves it here.
+struct Context {
+  double seconds = 0;
+  Random random{Seed{}};
+};
+thread_local Context context;
+
+double ramp(double from, double to, double seconds) {
+  return context.seconds >= seconds ? to : from + (to - from) * context.seconds / seconds;
+}
+
+double sine(double amplitude, double period) {
+  return amplitude * std::sin(2 * std::numbers::pi * context.seconds / period);
+}
+
+double noise(double amplitude) { return amplitude * (2 * context.random.fraction() - 1); }
+
+bool calls(std::string_view source, std::string_view function) {
+  return source.find(std::string(function) + "(") != std::string_view::npos;
+}
+
 double pick(const double* arguments, int count) {
   const double index = std::round(arguments[0]);
   return index >= 0 && index < count - 1 ? arguments[static_cast<int>(index) + 1] : 0;
@@ -39,6 +60,11 @@ void define_language(mu::Parser& parser) {
   parser.DefineFun("round", static_cast<Unary>([](double x) { return std::round(x); }));
   parser.DefineFun("mod", static_cast<Binary>([](double x, double y) { return x - y * std::floor(x / y); }));
   parser.DefineFun("pick", pick);
+  constexpr bool may_fold = false;
+  parser.DefineFun("ramp", ramp, may_fold);
+  parser.DefineFun("sine", sine, may_fold);
+  parser.DefineFun("noise", noise, may_fold);
+  parser.DefineFun("rnd", noise, may_fold);  // Newer muparsers have one that no seed would fix.
 }
 
 /// muparser would let a lone = assign to its left side.
@@ -58,6 +84,7 @@ bool has_assignment(std::string_view source) {
 
 struct Formula::Compiled {
   mu::Parser parser;
+  double seconds = 0;
   std::vector<double> arguments;  ///< The parser reads its inputs from here.
 };
 
@@ -84,7 +111,13 @@ Formula::Formula(std::string_view source, const Names& names)
     parser.SetExpr(source_);
     const mu::varmap_type used = parser.GetUsedVar();
     compiled_->arguments.resize(used.size());
+    uses_time_ = calls(source, "ramp") || calls(source, "sine") || calls(source, "noise") || calls(source, "rnd");
     for (const auto& entry : used) {
+      if (entry.first == "t" && !names.contains("t")) {
+        parser.DefineVar("t", &compiled_->seconds);
+        uses_time_ = true;
+        continue;
+      }
       parser.DefineVar(entry.first, &compiled_->arguments[inputs_.size()]);
       inputs_.push_back(look_up(names, entry.first));
     }
@@ -95,7 +128,11 @@ Formula::Formula(std::string_view source, const Names& names)
   }
 }
 
-double Formula::evaluate(std::span<const double> values) const {
+double Formula::evaluate(std::span<const double> values, Moment moment) const {
+  if (uses_time_) {
+    compiled_->seconds = moment.seconds;
+    context = {moment.seconds, Random(moment.seed)};
+  }
   for (std::size_t i = 0; i < inputs_.size(); ++i) compiled_->arguments[i] = values[index_of(inputs_[i])];
   const double result = compiled_->parser.Eval();
   return std::isfinite(result) ? result : 0;

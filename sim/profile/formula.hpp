@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "sim/base/random.hpp"
+
 namespace metersim {
 
 /// A value's place in its profile, and in each meter's state.
@@ -18,6 +20,12 @@ using Names = std::map<std::string, ValueId, std::less<>>;
 /// The id of `name`. Throws an InputError with a did-you-mean.
 ValueId look_up(const Names& names, std::string_view name);
 
+/// What a formula of time sees.
+struct Moment {
+  double seconds = 0;
+  Seed seed{};  ///< Differs with the run's seed, the meter, the value and the time.
+};
+
 /// Arithmetic on a meter's values. It is compiled once and serves every meter of its profile, on one thread.
 class Formula {
  public:
@@ -28,9 +36,14 @@ class Formula {
   explicit operator bool() const { return compiled_ != nullptr; }
   [[nodiscard]] const std::string& source() const { return source_; }
   [[nodiscard]] const std::vector<ValueId>& inputs() const { return inputs_; }
+  [[nodiscard]] bool uses_time() const { return uses_time_; }
 
   /// `values` is indexed by ValueId. A result that is not a number gives 0.
-  [[nodiscard]] double evaluate(std::span<const double> values) const;
+  [[nodiscard]] double evaluate(std::span<const double> values, Moment moment = {}) const;
+  /// `otherwise` if this formula is empty.
+  [[nodiscard]] double evaluate_or(double otherwise, std::span<const double> values, Moment moment = {}) const {
+    return *this ? evaluate(values, moment) : otherwise;
+  }
 
  private:
   struct Compiled;
@@ -38,6 +51,7 @@ class Formula {
   std::shared_ptr<Compiled> compiled_;
   std::string source_;
   std::vector<ValueId> inputs_;
+  bool uses_time_ = false;
 };
 
 }  // namespace metersim

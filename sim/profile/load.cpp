@@ -6,8 +6,9 @@
 #include <cctype>
 
 #include "sim/base/text.hpp"
-#include "sim/profile/dependencies.hpp"
 #include "sim/profile/document.hpp"
+#include "sim/profile/load_behaviour.hpp"
+#include "sim/profile/load_dlt645.hpp"
 #include "sim/profile/load_values.hpp"
 
 namespace metersim {
@@ -66,9 +67,11 @@ void load_functions(const Node& node, Profile& profile) {
 
 Outcome default_outcome(Rule rule) {
   switch (rule) {
-    case Rule::unknown_function: return {.code = ExceptionCode::illegal_function};
+    case Rule::unknown_function:
+    case Rule::locked_write: return {.code = ExceptionCode::illegal_function};
     case Rule::read_quantity:
     case Rule::write_quantity:
+    case Rule::constraint:
     case Rule::out_of_range: return {.code = ExceptionCode::illegal_value};
     case Rule::half_read: return {.kind = Outcome::Kind::allow};
     default: return {.code = ExceptionCode::illegal_address};
@@ -132,15 +135,6 @@ void load_notes(const Node& list, Profile& profile) {
   }
 }
 
-void link_values(Profile& profile, const std::vector<Node>& nodes) {
-  const Ordering ordering = order_by_inputs(profile, [](const Register& value) { return value.formula.inputs(); });
-  for (const auto& cycle : ordering.cycles) nodes[index_of(cycle.front())].complain(describe_cycle(profile, cycle));
-  for (const ValueId id : ordering.order) {
-    if (profile[id].formula) profile.evaluation_order.push_back(id);
-    for (const ValueId input : profile[id].formula.inputs()) profile.values[index_of(input)].dependents.push_back(id);
-  }
-}
-
 ProfilePtr load(const ProfileSource& source) {
   Problems problems;
   const json::Value document = read_document(source, problems);
@@ -165,7 +159,10 @@ ProfilePtr load(const ProfileSource& source) {
                    "identity",
                    "registers",
                    "variables",
-                   "notes"})) {
+                   "notes",
+                   "constraints",
+                   "port",
+                   "dlt645"})) {
     root.check_format(newest_format);
     load_basics(root, *profile);
     const std::vector<Node> nodes = load_values(root, *profile);
@@ -174,7 +171,8 @@ ProfilePtr load(const ProfileSource& source) {
     load_holes(root["holes"], *profile);
     load_identity(root["identity"], *profile);
     load_notes(root["notes"], *profile);
-    link_values(*profile, nodes);
+    load_behaviour(root, nodes, *profile);
+    profile->dlt645 = load_dlt645(root["dlt645"], *profile);
   }
   problems.throw_if_any();
   return profile;

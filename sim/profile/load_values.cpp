@@ -14,7 +14,9 @@ using json::Kind;
 using json::Node;
 
 std::vector<std::string_view> keys_of_value(bool has_address) {
-  std::vector<std::string_view> keys{"name", "value", "unit", "min", "max", "enum", "description"};
+  std::vector<std::string_view> keys{"name",   "value",       "unit",          "min",   "max",
+                                     "enum",   "description", "rate",          "wrap",  "peak_of",
+                                     "switch", "on_write",    "writable_when", "group", "volatile"};
   if (has_address) {
     keys.insert(keys.end(), {"address", "table", "type", "length", "order", "scale", "access", "read_functions",
                              "write_functions", "label"});
@@ -72,8 +74,6 @@ void load_placement(const Node& node, const Profile& profile, Register& value) {
     value.address = static_cast<std::uint16_t>(*address);
     if (value.end() > address_count) node["address"].complain("the value runs past address 0xFFFF");
   }
-  enum class Access : std::uint8_t { r, w, rw };
-  constexpr std::array<std::string_view, 3> access_names{"r", "w", "rw"};
   const Access access = node["access"].choice<Access>(access_names).value_or(Access::r);
   value.readable = access != Access::w;
   value.writable = access != Access::r;
@@ -125,7 +125,7 @@ void load_initial(const Node& node, const Profile& profile, Register& value) {
   const auto text = is_number ? given.scalar() : given.text();
   if (!text) return;
   if (is_number && !parse_number(*text)) {
-    value.formula = load_formula(given, profile);
+    value.behaviour = load_formula(given, profile);
   } else {
     given.attempt([&] { value.initial = value.parse(*text); });
   }
@@ -149,6 +149,7 @@ void add_value(const Node& node, bool has_address, Profile& profile, std::vector
   if (has_address) load_placement(node, profile, value);
   value.unit = node["unit"].text().value_or("");
   value.description = node["description"].text().value_or("");
+  value.group = node["group"].text().value_or("");
   load_range(node, value);
   value.offset = static_cast<std::uint32_t>(profile.image_size);
   profile.image_size += value.codec.size();

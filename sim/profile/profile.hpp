@@ -20,11 +20,14 @@ enum class Rule : std::uint8_t {
   wrong_read_function,
   wrong_write_function,
   out_of_range,
+  locked_write,
+  constraint,
 };
-inline constexpr std::array<std::string_view, 12> rule_names{
+inline constexpr std::array<std::string_view, 14> rule_names{
     "unknown_function", "read_quantity",       "write_quantity",       "unmapped_read",
     "unmapped_write",   "half_read",           "half_write",           "write_only_read",
-    "read_only_write",  "wrong_read_function", "wrong_write_function", "out_of_range"};
+    "read_only_write",  "wrong_read_function", "wrong_write_function", "out_of_range",
+    "locked_write",     "constraint"};
 
 struct Outcome {
   enum class Kind : std::uint8_t { exception, silence, allow, zeros };
@@ -74,11 +77,18 @@ struct Profile {
   Bytes server_id;
   std::map<std::uint8_t, std::string> identity_objects;
   std::vector<Note> notes;
+  std::vector<Constraint> constraints;
+  PortRules port;
+  std::optional<Dlt645Rules> dlt645;
 
   std::vector<Register> values;  ///< Registers, then variables, in the file's order. Indexed by ValueId.
   Names names;
   std::array<std::vector<const Register*>, table_names.size()> tables;  ///< Each sorted by address.
   std::vector<ValueId> evaluation_order;                                ///< Inputs before the formulas that use them.
+  std::vector<ValueId> counters;
+  std::vector<ValueId> timed;   ///< Those with a formula of time.
+  bool counters_steer = false;  ///< A switch, peak or rate depends on a counter.
+  std::size_t timer_count = 0;
   std::size_t image_size = 0;
 
   [[nodiscard]] const Register& operator[](ValueId id) const { return values[index_of(id)]; }
@@ -98,6 +108,9 @@ struct Profile {
     return found == names.end() ? nullptr : &(*this)[found->second];
   }
 };
+
+/// look_up, for a value that must not be text.
+ValueId look_up_number(const Profile& profile, std::string_view name);
 
 /// What a function code means to a meter of `profile`, which may be null for an unknown device.
 inline Operation layout_of(const Profile* profile, FunctionCode code) {

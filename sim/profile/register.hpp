@@ -2,8 +2,8 @@
 
 #include <bitset>
 
+#include "sim/profile/behaviour.hpp"
 #include "sim/profile/codec.hpp"
-#include "sim/profile/formula.hpp"
 #include "sim/wire/types.hpp"
 
 namespace metersim {
@@ -16,6 +16,9 @@ struct Choice {
   /// Large codes are commands, which manuals give in hex.
   [[nodiscard]] std::string code_text() const;
 };
+
+enum class Access : std::uint8_t { r, w, rw };
+inline constexpr std::array<std::string_view, 3> access_names{"r", "w", "rw"};
 
 /// Which function codes may reach a register.
 using FunctionSet = std::bitset<128>;
@@ -42,10 +45,23 @@ struct Register {
   std::optional<double> max;
   std::vector<Choice> choices;
   Bytes initial;  ///< Its contents at start, unless it has a formula.
-  Formula formula;
+  Behaviour behaviour;
+  std::string group;
+  std::vector<Effect> on_write;
+  Formula writable_when;
+  bool is_volatile = false;         ///< A restart forgets it.
+  bool rolls_over = false;          ///< It is a counter, or a formula of one.
+  std::size_t timer = 0;            ///< Its place among the counters and switches.
   std::vector<ValueId> dependents;  ///< The values to work out again when this one changes.
 
   [[nodiscard]] std::uint32_t end() const { return std::uint32_t{address} + addresses; }
+  template <typename Kind>
+  [[nodiscard]] bool is() const {
+    return std::holds_alternative<Kind>(behaviour);
+  }
+  [[nodiscard]] bool only_stores() const { return is<std::monostate>(); }
+  /// What formulas make of these contents.
+  [[nodiscard]] double number_in(ByteView bytes) const { return static_cast<double>(codec.decode(bytes).value_or(0)); }
   /// Whether `min`, `max` and `choices` allow it.
   [[nodiscard]] bool accepts(long double number) const;
   /// "1 to 247", "0 or 90", "at least 1"; empty when anything goes.

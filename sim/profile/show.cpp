@@ -93,10 +93,47 @@ Rows enumerations(const Profile& profile) {
   return rows;
 }
 
-Rows formulas(const Profile& profile) {
+std::string phrase(std::string_view before, const Formula& formula, std::string_view after = {}) {
+  return formula ? fmt::format("{}{}{}", before, formula.source(), after) : "";
+}
+
+std::string effect_text(const Profile& profile, const Effect& effect) {
+  std::vector<std::string> parts;
+  parts.reserve(effect.set.size() + 1);
+  for (const auto& [id, formula] : effect.set) parts.push_back(phrase(profile[id].name + " = ", formula));
+  if (!effect.restore.empty()) parts.push_back(fmt::format("restores {}", counted(effect.restore.size(), "default")));
+  return fmt::format("when written{}: {}", phrase(" and ", effect.when), join(parts, ", "));
+}
+
+std::string behaviour_text(const Behaviour& behaviour) {
+  if (const auto* formula = std::get_if<Formula>(&behaviour)) return phrase("= ", *formula);
+  if (const auto* counter = std::get_if<Counter>(&behaviour)) return phrase("grows by ", counter->rate, " a second");
+  if (const auto* peak = std::get_if<Peak>(&behaviour)) return phrase("peak of ", peak->of);
+  const auto& relay = std::get<Switch>(behaviour);
+  return phrase("on when ", relay.on) + phrase(" for ", relay.on_delay, " s") + phrase("; off when ", relay.off) +
+         phrase(relay.off ? " for " : "; off after ", relay.off_delay, " s");
+}
+
+Rows behaviours(const Profile& profile) {
   Rows rows;
   for (const Register& value : profile.values) {
-    if (value.formula) rows.push_back({value.name, "= " + value.formula.source()});
+    if (!value.only_stores()) rows.push_back({value.name, behaviour_text(value.behaviour)});
+    if (value.writable_when) rows.push_back({value.name, phrase("writable only while ", value.writable_when)});
+    for (const Effect& effect : value.on_write) rows.push_back({value.name, effect_text(profile, effect)});
+  }
+  for (const Constraint& constraint : profile.constraints)
+    rows.push_back({"any write", phrase("must keep ", constraint.require)});
+  return rows;
+}
+
+Rows identifiers(const Profile& profile) {
+  Rows rows;
+  if (!profile.dlt645) return rows;
+  for (const Dlt645Item& item : profile.dlt645->items) {
+    std::string digits(item.size * 2, 'X');
+    if (item.decimals > 0) digits.insert(digits.end() - item.decimals, '.');
+    rows.push_back({fmt::format("{:08X}", item.identifier), item.name, digits, item.is_signed ? "signed" : "",
+                    fmt::format("{}{}", item.readable ? "r" : "", item.target ? "w" : "")});
   }
   return rows;
 }
@@ -128,7 +165,8 @@ std::string show_profile(const Profile& profile, const StartingContents& content
   }
   section("Variables", variables(profile, contents));
   section("Enumerations", enumerations(profile));
-  section("Formulas", formulas(profile));
+  section("DL/T 645 identifiers", identifiers(profile));
+  section("Behaviour", behaviours(profile));
   section("From the manual", notes(profile, Basis::manual));
   section("Errata", notes(profile, Basis::erratum));
   section("From captures", notes(profile, Basis::capture));

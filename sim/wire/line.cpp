@@ -26,8 +26,6 @@ Duration LineSettings::frame_gap() const {
   return baud > fastest_timed_baud ? Duration(1750) : character_time() * 7 / 2;
 }
 
-Duration LineSettings::character_gap() const { return frame_gap() * 3 / 7; }
-
 std::string to_text(const LineSettings& line) {
   return fmt::format("{}-8{}{}", line.baud, std::string_view("NOE?").at(static_cast<std::size_t>(line.parity)),
                      line.stop_bits);

@@ -23,8 +23,6 @@ struct LineSettings {
   [[nodiscard]] Duration character_time() const;
   /// The silence that sets frames apart: 3.5 characters, or 1.75 ms above 19200 baud (SL 2.5.1.1).
   [[nodiscard]] Duration frame_gap() const;
-  /// The longest pause inside a frame: 1.5 characters, or 0.75 ms above 19200 baud.
-  [[nodiscard]] Duration character_gap() const;
 };
 
 /// "9600-8N1"; an unknown parity is "?".

@@ -31,7 +31,7 @@ std::string ask(Meter& meter, std::string_view pdu) {
 }
 
 BenchSpec spec_of(const std::vector<std::string>& meters) {
-  BenchSpec spec;
+  BenchSpec spec{.clock_speed = 0};
   BusSpec& bus = spec.buses.emplace_back();
   for (const std::string& meter : meters) bus.meters.push_back({meter, ""});
   return spec;
@@ -46,6 +46,12 @@ Rig::Rig(const BenchSpec& spec, LinkKind kind) : bench(spec), link(bench.first_b
 std::string Rig::at_once(std::string_view frame) {
   link.write(hex(frame));
   return to_hex(link.read());
+}
+
+std::string Rig::value(std::string_view name) const {
+  const Meter& meter = bench.first_bus().meters().front();
+  const Register& value = meter.profile()[look_up(meter.profile().names, name)];
+  return value.codec.format(meter.contents(value));
 }
 
 void Rig::observe(const Exchange& exchange) {

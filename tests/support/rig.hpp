@@ -33,6 +33,14 @@ class Rig : private Observer {
   /// What comes back by the time all is quiet.
   std::string exchange(std::string_view frame) { return to_hex(link.exchange(hex(frame))); }
 
+  void set(const std::string& assignment) {
+    bench.set(bench.first_bus(), std::array{Given{assignment, ""}}, link.now());
+  }
+  void release(const std::string& name) { bench.set(bench.first_bus(), std::array{Given{name, "", true}}, link.now()); }
+  void advance(double seconds) { bench.advance_clock(seconds, link.now()); }
+  /// A value of the first meter, as text.
+  [[nodiscard]] std::string value(std::string_view name) const;
+
   Bench bench;
   MemoryLink link;
   std::vector<std::string> reasons;  ///< "code: explanation" of each exchange that had one.

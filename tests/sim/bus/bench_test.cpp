@@ -13,12 +13,11 @@ TEST_CASE("a unit id given twice is refused") {
 
 TEST_CASE("an assignment reaches the meters that it names, or none") {
   Rig rig({"ohr-d23", "at96l-e3@2"});
-  Bus& bus = rig.bench.first_bus();
-  assign(bus, "voltage_a=231.4");
-  assign(bus, "2:voltage_a=100");
-  CHECK_CONTAINS(error_of([&] { assign(bus, "voltage_a=-1"); }), "out of range");  // The second meter is unsigned.
-  CHECK_CONTAINS(error_of([&] { assign(bus, "voltag_a=1"); }), "did you mean \"voltage_a\"?");
-  CHECK_CONTAINS(error_of([&] { assign(bus, "9:voltage_a=1"); }), "no meter has unit id 9");
+  rig.set("voltage_a=231.4");
+  rig.set("2:voltage_a=100");
+  CHECK_CONTAINS(error_of([&] { rig.set("voltage_a=-1"); }), "out of range");  // The second meter is unsigned.
+  CHECK_CONTAINS(error_of([&] { rig.set("voltag_a=1"); }), "did you mean \"voltage_a\"?");
+  CHECK_CONTAINS(error_of([&] { rig.set("9:voltage_a=1"); }), "no meter has unit id 9");
   CHECK(rig.at_once("01 03 01 00 00 02 C5 F7") == "01 03 04 00 00 5A 64 C1 78");
   CHECK(rig.at_once("02 03 00 00 00 02 C4 38") == "02 03 04 00 00 03 E8 C9 8D");
 }

@@ -43,8 +43,9 @@ TEST_CASE("any chunking gives the same replies") {
         append_frame(stream, kind == LinkKind::tcp ? Protocol::tcp : Protocol::rtu,
                      {UnitId{low_byte(any_between(0, 2))}, any_request(*profile, false), 7});
       }
-      Bus whole_bus("a", {Meter(profile, UnitId{1}, "m")}, {});
-      Bus chunked_bus("b", {Meter(profile, UnitId{1}, "m")}, {});
+      const Clock frozen;
+      Bus whole_bus("a", {Meter(profile, UnitId{1}, "m")}, {}, frozen);
+      Bus chunked_bus("b", {Meter(profile, UnitId{1}, "m")}, {}, frozen);
       MemoryLink whole(whole_bus, kind);
       MemoryLink chunked(chunked_bus, kind);
       for (ByteView rest = stream; !rest.empty();) {

@@ -1,0 +1,67 @@
+#include "sim/bus/assignment.hpp"
+
+#include <fmt/core.h>
+
+#include "sim/base/error.hpp"
+#include "sim/base/text.hpp"
+
+namespace metersim {
+
+void refuse(const Given& given, std::string_view cause) {
+  throw InputError(given.place.empty() ? std::string(cause) : fmt::format("{}: {}", given.place, cause));
+}
+
+Assignments::Assignments(const Bus& bus, std::span<const Given> texts) {
+  for (const Given& given : texts) {
+    try {
+      add(bus, given);
+    } catch (const InputError& error) {
+      refuse(given, error.what());
+    }
+  }
+}
+
+void Assignments::add(const Bus& bus, const Given& given) {
+  const std::string_view text = given.text;
+  const std::size_t equals = text.find('=');
+  const std::string_view target = trim(text.substr(0, equals));
+  if (equals == std::string_view::npos && !given.releases)
+    throw InputError(fmt::format("\"{}\" is not [UNIT:]NAME=VALUE", text));
+  const std::size_t colon = target.rfind(':');
+  const std::string_view name = target.substr(colon + 1);
+  const std::string_view unit = colon == std::string_view::npos ? "" : target.substr(0, colon);
+  std::map<const Profile*, Setting> parsed;  // A formula is compiled once for all meters of a profile.
+  Names known;
+  for (const Meter& meter : bus.meters()) {
+    if (!unit.empty() && parse_integer(unit) != byte_of(meter.unit()) && unit != meter.id()) continue;
+    const Profile& profile = meter.profile();
+    const Register* value = profile.find(name);
+    if (value == nullptr) {
+      if (parsed.empty()) known.insert(profile.names.begin(), profile.names.end());
+      continue;
+    }
+    const auto [entry, is_new] = parsed.try_emplace(&profile, Setting{value});
+    if (is_new && !given.releases) entry->second = parse_setting(profile, name, text.substr(equals + 1));
+    Change& change = changes_[static_cast<std::size_t>(&meter - bus.meters().data())];
+    change.settings.push_back(entry->second);
+    if (entry->second.formula) change.place = given.place;
+  }
+  if (parsed.empty() && known.empty() && !unit.empty()) throw InputError(fmt::format("no meter has unit id {}", unit));
+  if (parsed.empty()) look_up(known, name);
+}
+
+void Assignments::apply(Bus& bus, Assignment how) const {
+  std::vector<Meter> changed;
+  for (const auto& [index, change] : changes_) {
+    try {
+      changed.emplace_back(bus.meters()[index]).apply(change.settings, how);
+    } catch (const InputError& error) {
+      refuse({.place = change.place}, error.what());
+    }
+  }
+  auto next = changed.begin();
+  for (const auto& entry : changes_) bus.meters()[entry.first] = std::move(*next++);
+  bus.reindex();
+}
+
+}  // namespace metersim

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <list>
+
+#include "sim/bus/session.hpp"
+
+namespace metersim {
+
+/// Replies that wait for their time. Those of one sender keep their order, and no reply cuts into another.
+class Outbox {
+ public:
+  /// `sender` is any mark that tells one device from another. Past limits::queued_reply_bytes the reply is dropped.
+  void add(Delivery delivery, Instant request_time, const void* sender = nullptr);
+  void send_due(Instant now, Peer& peer);
+
+  [[nodiscard]] bool empty() const { return queue_.empty(); }
+  [[nodiscard]] std::optional<Instant> deadline() const;
+
+ private:
+  struct Entry {
+    Delivery delivery;
+    Instant origin;  ///< What its chunks' times count from.
+    const void* sender = nullptr;
+    std::size_t sent = 0;
+
+    [[nodiscard]] Instant due() const { return origin + delivery.chunks[sent].after; }
+  };
+
+  std::list<Entry> queue_;
+  std::size_t cost_ = 0;
+};
+
+}  // namespace metersim

@@ -1,0 +1,13 @@
+#include "sim/profile/profile.hpp"
+
+#include "sim/base/error.hpp"
+
+namespace metersim {
+
+ValueId look_up_number(const Profile& profile, std::string_view name) {
+  const ValueId id = look_up(profile.names, name);
+  if (profile[id].codec.is_text()) throw InputError(std::string(name) + " is text, and a number is needed here");
+  return id;
+}
+
+}  // namespace metersim

@@ -1,0 +1,64 @@
+#include "tests/support/rig.hpp"
+
+namespace metersim::test {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr const char* request = "01 03 01 00 00 02 C5 F7";
+constexpr const char* reply = "01 03 04 00 00 59 D8 C0 39";
+
+BenchSpec real_line(const std::string& meter) {
+  BenchSpec spec = spec_of({meter});
+  spec.options.real_line = true;
+  return spec;
+}
+
+TEST_CASE("a reply takes its time on the wire") {
+  Rig rig(real_line("ohr-d23"));
+  rig.link.write(hex(request));
+  rig.link.wait(milliseconds(13));  // 8 characters and 3.5 of silence are 12.0 ms at 9600-8N1; each more is 1.04 ms.
+  CHECK(rig.link.read().empty());
+  rig.link.wait(milliseconds(4));
+  CHECK(to_hex(rig.link.read()) == "01 03 04 00");
+  rig.link.wait(milliseconds(5));
+  CHECK(to_hex(rig.link.read()) == "00 59 D8 C0 39");
+}
+
+TEST_CASE("frames need silence around them and none inside") {
+  Rig rig(real_line("ohr-d23"));
+  CHECK(rig.exchange(std::string(request) + " " + request).empty());
+  rig.link.write(hex("01 03 01 00"));
+  rig.link.wait(milliseconds(5));
+  CHECK(rig.exchange("00 02 C5 F7").empty());
+  CHECK(rig.exchange(request) == reply);
+  CHECK(rig.exchange(request).empty());  // Hard on the heels of the reply.
+  CHECK_CONTAINS(rig.reasons.back(), "no_gap");
+  CHECK(rig.exchange(request) == reply);
+}
+
+TEST_CASE("other line settings get silence, and a new baud rate counts after its reply") {
+  Rig rig(real_line("ohr-d23"));
+  rig.link.set_line({19200, Parity::unknown, 1});
+  CHECK(rig.exchange(request).empty());
+  CHECK(rig.reasons.back() == "line_mismatch: the master uses 19200-8?1 and ohr-d23@1 uses 9600-8N1");
+  rig.link.set_line({9600, Parity::unknown, 1});
+  CHECK(rig.exchange("01 06 09 07 00 04 3A 54") == "01 06 09 07 00 04 3A 54");
+  rig.link.wait(milliseconds(10));
+  CHECK(rig.exchange(request).empty());
+  rig.link.set_line({19200, Parity::unknown, 1});
+  CHECK(rig.exchange(request) == reply);
+}
+
+TEST_CASE("a DL/T 645 frame may pause") {
+  BenchSpec spec = real_line("ddsu666");
+  spec.buses[0].set = {{"protocol=1", ""}, {"serial_number=181219024435", ""}};
+  Rig rig(spec);
+  rig.link.write(hex("FE FE FE FE 68 AA AA"));
+  rig.link.wait(milliseconds(100));
+  CHECK(rig.exchange("AA AA AA AA 68 13 00 DF 16") ==
+        "FE FE FE FE 68 35 44 02 19 12 18 68 93 06 68 77 35 4C 45 4B 17 16");
+}
+
+}  // namespace
+}  // namespace metersim::test
