@@ -80,6 +80,8 @@ def test_schema_and_loader_know_the_same_keys(tmp_path, path, keys):
     inner = {"z" * 30: 1}
     for step in reversed(path):
         inner = [inner] if step == 0 else {step: inner}
+    if len(path) > 2 and path[0] in ("registers", "variables"):  # Only a sound value is read on.
+        inner[path[0]][0].update(name="x", **({"address": 0} if path[0] == "registers" else {}))
     errors = validate(tmp_path, {**EXAMPLE, **inner}).stderr
     listed = re.search(r'unknown key "z+"; expected (.*)', errors)[1]
     assert set(re.split(", | or ", listed)) == keys - {"remove"}
@@ -98,6 +100,13 @@ CHANGES = [
     ("registers/0/type", "i64", "int"), ("registers/0/access", "rw", "x"),
     ("registers/0/address", 0, 65536), ("registers/0/scale", 10, 0),
     ("registers/3/name", "_ct", "1ct"), ("registers/3/table", "holding", "flash"),
+    ("registers/0/rate", "current / 3600", [1]), ("registers/3/volatile", True, "yes"),
+    ("registers/0/switch", {"on": "current > 5", "off": 0}, {"off": 0}),
+    ("registers/3/on_write", [{"set": {"current": 0}}], [{"restore": "current"}]),
+    ("constraints", ["ct_ratio < 9"], "ct_ratio < 9"),
+    ("port", {"unit_id": "ct_ratio"}, {"unit_id": []}),
+    ("dlt645", {"address": "ct_ratio", "preamble": 16}, {"address": "ct_ratio", "preamble": 17}),
+    ("dlt645", {"address": "ct_ratio", "password": "02 00 00 00"}, {"password": "02"}),
 ]
 
 
