@@ -83,14 +83,24 @@ std::string link_table(const Site::Group& group) {
   return format_table(rows, "  ");
 }
 
-std::string banner(const Bench& bench, const Site& site) {
+std::string chance_line(const Bench& bench) {
+  std::string faults;
+  for (const Fault& fault : bench.faults()) faults += " --fault " + printable(shell_quote(fault.text()));
+  if (faults.empty() && bench.varying_meters() == 0) return {};
+  return fmt::format("Repeat with --seed {}{}\n", static_cast<std::uint64_t>(bench.seed()), faults);
+}
+
+std::string banner(Emulator& emulator) {
+  const Bench& bench = emulator.bench();
+  const Site& site = emulator.site();
   std::string text;
   for (std::size_t i = 0; i < bench.buses().size(); ++i) {
     const Bus& bus = *bench.buses()[i];
     const std::string name = bench.buses().size() > 1 ? " of bus " + printable(bus.name()) : "";
     text += fmt::format("Meters{}:\n{}Links:\n{}", name, meter_table(bus), link_table(site.groups()[i]));
   }
-  if (bench.varying_meters() > 0) text += fmt::format("Seed {}\n", static_cast<std::uint64_t>(bench.seed()));
+  if (!emulator.control_address().empty()) text += fmt::format("Control: http://{}/\n", emulator.control_address());
+  text += chance_line(bench);
   return text + suggestion(bench.first_bus().meters().front(), site.groups().front());
 }
 

@@ -1,12 +1,14 @@
 #pragma once
 
-#include "sim/bus/bench.hpp"
-#include "sim/link/site.hpp"
+#include "sim/control/emulator.hpp"
 
 namespace metersim::cli {
 
 /// The meters, where they are, and an mbpoll command that reads one of them.
-std::string banner(const Bench& bench, const Site& site);
+std::string banner(Emulator& emulator);
+
+/// The faults and the seed; empty when nothing is left to chance.
+std::string chance_line(const Bench& bench);
 
 /// One line for each link.
 std::string link_table(const Site::Group& group);

@@ -1,5 +1,6 @@
 #include "cli/bench_flags.hpp"
 
+#include <cstdlib>
 #include <random>
 
 #include "sim/base/error.hpp"
@@ -33,6 +34,10 @@ void BenchFlags::add_to(const Command& command) {
                  "Hold a value, in engineering units, or a formula such as 230+sine(5,60)");
   command.option("--start", "[UNIT:]NAME=VALUE", start, "Give a value to move on from, such as an energy reading");
   command.option("--clock", "frozen|real|60x", clock, "The meters' time; real by default");
+  command.option("--fault", "KIND[:KEY=VALUE,...]", faults,
+                 "Misbehave, as in delay:ms=1500,nth=2; `metersim faults` lists them");
+  command.option("--control", "[HOST:]PORT", control, "Serve the control API");
+  command.option("--token", "TEXT", token, "What the control API asks of clients; or set METERSIM_TOKEN");
   command.option("--seed", "N", seed, "Fix all chance");
   command.option("--state", "FILE", state, "Keep settings and energy across restarts");
   command.flag("--real-line", real_line, "Keep serial timing, and ignore a master whose line settings differ");
@@ -57,6 +62,10 @@ BenchSpec BenchFlags::spec() const {
   for (const LinkSpec& link : links.specs()) bus.links.push_back(link);
   for (const std::string& assignment : set) bus.set.push_back({assignment, "--set " + assignment});
   for (const std::string& assignment : start) bus.start.push_back({assignment, "--start " + assignment});
+  for (const std::string& fault : faults) spec.faults.emplace_back(parse_fault(fault)).place = "--fault " + fault;
+  if (!control.empty()) spec.control = control;
+  const char* inherited_token = std::getenv("METERSIM_TOKEN");
+  spec.token = token.empty() && inherited_token != nullptr ? inherited_token : token;
   if (!clock.empty()) spec.clock_speed = parse_clock_speed(clock);
   if (!seed.empty()) spec.seed = static_cast<Seed>(integer_flag("--seed", seed, 0, INT64_MAX));
   if (!spec.seed) spec.seed = Seed{std::random_device()() % 1'000'000};

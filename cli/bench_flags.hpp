@@ -23,6 +23,9 @@ struct BenchFlags {
   std::string bench;
   std::vector<std::string> set;
   std::vector<std::string> start;
+  std::vector<std::string> faults;
+  std::string control;
+  std::string token;
   std::string clock;
   std::string seed;
   std::string state;

@@ -7,6 +7,8 @@ namespace metersim::cli {
 
 void add_serve(const Command& root);
 void add_check(const Command& root);
+void add_run(const Command& root);
+void add_faults(const Command& root);
 void add_profile(const Command& root);
 
 }  // namespace metersim::cli

@@ -24,7 +24,9 @@ int main(int argc, char** argv) {
     const Command root("Stands in for Modbus meters, and judges the masters that talk to them.", METERSIM_VERSION);
     add_serve(root);
     add_check(root);
+    add_run(root);
     add_profile(root);
+    add_faults(root);
     return root.run({argv + 1, argv + argc});
   } catch (const std::exception& error) {
     metersim::warn(error.what());

@@ -5,7 +5,6 @@
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/service.hpp"
-#include "sim/link/upkeep.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -17,23 +16,16 @@ struct ServeFlags {
 };
 
 int serve(const ServeFlags& flags) {
-  const BenchSpec spec = flags.bench.spec();
-  const auto state = spec.state.empty() ? nullptr : std::make_unique<StateFile>(spec.state);
-  Bench bench(spec, state ? state->saved() : SavedState{});
+  BenchSpec spec = flags.bench.spec();
+  spec.default_links_to({{LinkKind::pty, ""}, {LinkKind::tcp, "0"}});
   Service service;
-  Upkeep upkeep(service.loop(), bench, state.get());
-  std::optional<ExchangeLog> log;  // Outlives the links, whose last bytes it reports.
-  Site site(service.loop());
-  for (std::size_t i = 0; i < spec.buses.size(); ++i) {
-    const std::vector<LinkSpec> defaults{{LinkKind::pty, ""}, {LinkKind::tcp, "0"}};
-    Bus& bus = *bench.buses()[i];
-    site.open(bus.name(), spec.buses[i].links.empty() ? defaults : spec.buses[i].links, bus,
-              bus.meters().front().line());
-  }
-  bench.add_observer(log.emplace(flags.log, STDOUT_FILENO));  // Only now, so that a failed start spares an old journal.
-  service.announce(flags.ready_file, site.ready_json());
-  log->say(banner(bench, site));
+  Emulator emulator(service.loop(), spec);
+  ExchangeLog log(flags.log, STDOUT_FILENO);  // Only now, so that a failed start spares an old journal.
+  emulator.bench().add_observer(log);
+  log.say(banner(emulator));
+  service.announce(flags.ready_file, emulator.ready_json());
   service.loop().run();
+  emulator.close();
   return exit_status::passed;
 }
 

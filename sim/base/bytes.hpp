@@ -29,6 +29,12 @@ inline void append_word(Bytes& out, std::size_t word) {
   out.push_back(low_byte(word));
 }
 
+/// Overwrites the big-endian word at `offset`, which the caller has checked.
+inline void put_word(Bytes& bytes, std::size_t offset, std::uint64_t word) {
+  bytes[offset] = high_byte(word);
+  bytes[offset + 1] = low_byte(word);
+}
+
 /// "01 03 C5": upper case, with spaces.
 std::string to_hex(ByteView bytes);
 void append_hex(std::string& out, ByteView bytes);

@@ -15,6 +15,7 @@ inline constexpr std::size_t formula_characters = 4000;
 inline constexpr double varying_seconds_in_one_jump = 32 * 86400;
 inline constexpr double varying_seconds_each_second = 50'000;
 inline constexpr double seconds_in_one_jump = 1e10;
+inline constexpr std::size_t faults = 1000;
 inline constexpr std::size_t problems_shown = 200;
 inline constexpr std::size_t connections = 4096;               ///< For each listening port.
 inline constexpr std::size_t queued_reply_bytes = mebibyte;    ///< Held back for one master.

@@ -11,6 +11,25 @@ void refuse(const Given& given, std::string_view cause) {
   throw InputError(given.place.empty() ? std::string(cause) : fmt::format("{}: {}", given.place, cause));
 }
 
+AssignmentText::AssignmentText(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  if (equals != std::string_view::npos) value = text.substr(equals + 1);
+  const std::string_view target = trim(text.substr(0, equals));
+  const std::size_t colon = target.rfind(':');
+  name = target.substr(colon + 1);
+  if (colon != std::string_view::npos) unit = target.substr(0, colon);
+}
+
+bool AssignmentText::reaches(const Meter& meter) const {
+  return unit.empty() || parse_integer(unit) == byte_of(meter.unit()) || unit == meter.id();
+}
+
+void AssignmentText::refuse_unknown(const Names& known) const {
+  if (known.empty() && !unit.empty()) throw InputError(fmt::format("no meter has unit id {}", unit));
+  look_up(known, name);
+  throw InputError(fmt::format("no meter has {}", name));
+}
+
 Assignments::Assignments(const Bus& bus, std::span<const Given> texts) {
   for (const Given& given : texts) {
     try {
@@ -22,32 +41,25 @@ Assignments::Assignments(const Bus& bus, std::span<const Given> texts) {
 }
 
 void Assignments::add(const Bus& bus, const Given& given) {
-  const std::string_view text = given.text;
-  const std::size_t equals = text.find('=');
-  const std::string_view target = trim(text.substr(0, equals));
-  if (equals == std::string_view::npos && !given.releases)
-    throw InputError(fmt::format("\"{}\" is not [UNIT:]NAME=VALUE", text));
-  const std::size_t colon = target.rfind(':');
-  const std::string_view name = target.substr(colon + 1);
-  const std::string_view unit = colon == std::string_view::npos ? "" : target.substr(0, colon);
+  const AssignmentText parts(given.text);
+  if (!parts.value && !given.releases) throw InputError(fmt::format("\"{}\" is not [UNIT:]NAME=VALUE", given.text));
   std::map<const Profile*, Setting> parsed;  // A formula is compiled once for all meters of a profile.
   Names known;
   for (const Meter& meter : bus.meters()) {
-    if (!unit.empty() && parse_integer(unit) != byte_of(meter.unit()) && unit != meter.id()) continue;
+    if (!parts.reaches(meter)) continue;
     const Profile& profile = meter.profile();
-    const Register* value = profile.find(name);
+    const Register* value = profile.find(parts.name);
     if (value == nullptr) {
       if (parsed.empty()) known.insert(profile.names.begin(), profile.names.end());
       continue;
     }
     const auto [entry, is_new] = parsed.try_emplace(&profile, Setting{value});
-    if (is_new && !given.releases) entry->second = parse_setting(profile, name, text.substr(equals + 1));
+    if (is_new && parts.value) entry->second = parse_setting(profile, parts.name, *parts.value);
     Change& change = changes_[static_cast<std::size_t>(&meter - bus.meters().data())];
     change.settings.push_back(entry->second);
     if (entry->second.formula) change.place = given.place;
   }
-  if (parsed.empty() && known.empty() && !unit.empty()) throw InputError(fmt::format("no meter has unit id {}", unit));
-  if (parsed.empty()) look_up(known, name);
+  if (parsed.empty()) parts.refuse_unknown(known);
 }
 
 void Assignments::apply(Bus& bus, Assignment how) const {

@@ -73,7 +73,10 @@ std::string plain_id(const Placement& placement, unsigned unit) {
 }  // namespace
 
 Bench::Bench(const BenchSpec& spec, const SavedState& saved)
-    : clock_(spec.clock_speed), starting_speed_(spec.clock_speed), seed_(spec.seed.value_or(Seed{})) {
+    : clock_(spec.clock_speed),
+      starting_speed_(spec.clock_speed),
+      seed_(spec.seed.value_or(Seed{})),
+      starting_faults_(spec.faults) {
   ProfileCache profiles;
   std::vector<std::vector<Placement>> placements;
   std::map<std::string, int> uses;
@@ -94,13 +97,35 @@ Bench::Bench(const BenchSpec& spec, const SavedState& saved)
       }
     }
     const Bus& made = *buses_.emplace_back(std::make_unique<Bus>(bus.name, std::move(meters), spec.options, clock_));
+    buses_.back()->set_faults(&faults_);
+    auto& kinds = links_.emplace_back(&made, std::vector<LinkKind>{}).second;
+    for (const LinkSpec& link : bus.links) kinds.push_back(link.kind);
     starts_.push_back({Assignments(made, bus.start), Assignments(made, bus.set)});
   }
   power_on();
   check_speed(clock_.speed());
 }
 
+const Fault& Bench::add_fault(const FaultSpec& spec) {
+  try {
+    if (faults_.size() == limits::faults) throw InputError(fmt::format("the limit is {} faults", limits::faults));
+    Fault fault(spec, last_fault_id_ + 1, seed_);
+    fault.check_reach(links_);
+    ++last_fault_id_;
+    return faults_.emplace_back(std::move(fault));
+  } catch (const InputError& error) {
+    refuse({.place = spec.place}, error.what());
+  }
+}
+
+bool Bench::remove_fault(std::uint64_t id) {
+  return faults_.remove_if([id](const Fault& fault) { return fault.id() == id; }) > 0;
+}
+
 void Bench::power_on() {
+  faults_.clear();
+  last_fault_id_ = 0;
+  for (const FaultSpec& fault : starting_faults_) add_fault(fault);
   for (std::size_t i = 0; i < buses_.size(); ++i) {
     Bus& bus = *buses_[i];
     starts_[i].start.apply(bus, Assignment::start);

@@ -28,7 +28,15 @@ class Bench {
   void set_clock_speed(double speed, Instant now);
   /// Holds or releases values on a bus.
   void set(Bus& bus, std::span<const Given> assignments, Instant now) const;
-  /// Back to the state at start.
+
+  [[nodiscard]] const FaultSet& faults() const { return faults_; }
+  /// Throws an InputError, also when it could fire on none of the links.
+  const Fault& add_fault(const FaultSpec& spec);
+  /// Returns whether there was one of this id.
+  bool remove_fault(std::uint64_t id);
+  void clear_faults() { faults_.clear(); }
+
+  /// Back to the state at start, its faults too.
   void reset(Instant now);
 
  private:
@@ -44,6 +52,10 @@ class Bench {
   double starting_speed_;
   Seed seed_;
   std::vector<std::unique_ptr<Bus>> buses_;
+  std::vector<std::pair<const Bus*, std::vector<LinkKind>>> links_;
+  FaultSet faults_;
+  std::uint64_t last_fault_id_ = 0;
+  std::vector<FaultSpec> starting_faults_;
   std::vector<Start> starts_;
   std::map<std::string, std::vector<Setting>> saved_;
 };

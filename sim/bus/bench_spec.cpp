@@ -21,7 +21,7 @@ std::vector<Node> one_or_more(const Node& node) {
 
 BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) {
   BusSpec bus;
-  if (!node.object({"name", "meters", "set", "start", "pty", "tcp", "rtu_tcp", "serial"})) return bus;
+  if (!node.object({"name", "meters", "set", "start", "faults", "pty", "tcp", "rtu_tcp", "serial"})) return bus;
   bus.name = node["name"].text().value_or(fmt::format("bus{}", number));
   for (const Node& meter : one_or_more(node.required("meters"))) {
     if (const auto text = meter.text()) bus.meters.push_back({*text, meter.place()});
@@ -61,7 +61,7 @@ BenchSpec parse_bench_spec(std::string_view text, const std::string& file) {
   const json::Value document = json::parse(text, file, problems);
   const Node root(document, problems);
   BenchSpec spec{.file = file};
-  if (root.object({"format", "buses", "silent_gateway", "real_line", "clock", "seed", "state"})) {
+  if (root.object({"format", "buses", "silent_gateway", "real_line", "clock", "seed", "state", "faults", "control"})) {
     root.check_format(newest_format);
     spec.options.silent_gateway = root["silent_gateway"].boolean().value_or(false);
     spec.options.real_line = root["real_line"].boolean().value_or(false);
@@ -69,9 +69,13 @@ BenchSpec parse_bench_spec(std::string_view text, const std::string& file) {
       root["clock"].attempt([&] { spec.clock_speed = parse_clock_speed(*clock); });
     if (const auto seed = root["seed"].integer(0, INT64_MAX)) spec.seed = static_cast<Seed>(*seed);
     if (const auto state = root["state"].text()) spec.state = resolve_beside(file, *state);
+    spec.control = root["control"].scalar().value_or("");
+    for (const Node& fault : root["faults"].elements()) spec.faults.push_back(load_fault(fault));
     std::set<std::string> names;
     for (const Node& node : root.required("buses").elements()) {
       const BusSpec& bus = spec.buses.emplace_back(load_bus(node, spec.buses.size() + 1, file));
+      for (const Node& fault : node["faults"].elements())
+        spec.faults.emplace_back(load_fault(fault)).keys.emplace_back("bus", bus.name);
       if (!names.insert(bus.name).second) node.complain(fmt::format("duplicate bus name \"{}\"", bus.name));
     }
     if (root["buses"].is(json::Kind::array) && spec.buses.empty()) root["buses"].complain("a bench needs a bus");

@@ -37,6 +37,16 @@ struct BenchSpec {
   double clock_speed = 1;
   std::optional<Seed> seed;  ///< 0 if not given.
   std::string state;         ///< The state file, or empty.
+  std::vector<FaultSpec> faults;
+  std::string control;  ///< [HOST:]PORT of the control API, or empty.
+  std::string token;    ///< What the control API asks of its clients, or empty.
+
+  /// Gives these links to each bus that has none.
+  void default_links_to(const std::vector<LinkSpec>& links) {
+    for (BusSpec& bus : buses) {
+      if (bus.links.empty()) bus.links = links;
+    }
+  }
 };
 
 /// Reads `{"[UNIT:]NAME": VALUE}`, where null releases.

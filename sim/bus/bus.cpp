@@ -90,6 +90,7 @@ std::optional<Reason> Bus::ask(Meter& meter, Exchange& exchange, Bytes& reply) {
   } else if (const auto frame = dlt645::parse(exchange.request)) {
     reason = answer_dlt645(meter, *frame, reply);
   }
+  if (!reason) served_by_.push_back(&meter);
   if (meter.port() == before) return reason;
   ports_changed_ = true;
   if (meter.line() != before.line) exchange.new_line = meter.line();
@@ -168,7 +169,22 @@ void Bus::carry_out(Exchange& exchange) {
     reply_with(exchange, ExceptionCode::gateway_no_response);
 }
 
+std::vector<Fault*> Bus::faults_due(const Exchange& exchange) {
+  if (faults_ == nullptr || faults_->empty()) return {};
+  return due_faults(*faults_, exchange, addressees(exchange.protocol, exchange.request));
+}
+
+bool Bus::withhold(Exchange& exchange) {
+  const auto meters = addressees(exchange.protocol, exchange.request);
+  if (meters.empty() || is_broadcast(exchange.protocol, exchange.request)) return false;
+  exchange.meter = meters.front();
+  exchange.line = exchange.meter->line();
+  exchange.reason.cause = Cause::injected;
+  return true;
+}
+
 void Bus::answer(Exchange& exchange) {
+  served_by_.clear();
   reply_.clear();
   std::vector<std::pair<Meter*, Meter>> before;
   if (keeper_ != nullptr) {
@@ -180,6 +196,7 @@ void Bus::answer(Exchange& exchange) {
     for (auto& [meter, old] : before) *meter = std::move(old);
     exchange.reason = {.cause = Cause::not_saved};
     exchange.new_line.reset();
+    served_by_.clear();
     if (!reply_.empty()) reply_with(exchange, ExceptionCode::device_failure);
   }
   if (std::exchange(ports_changed_, false)) {
@@ -188,6 +205,7 @@ void Bus::answer(Exchange& exchange) {
     if (sharing.size() > 1) exchange.rival = sharing[sharing[0] == exchange.meter ? 1 : 0];
   }
   exchange.reply = reply_;
+  exchange.served_by = served_by_;
 }
 
 void Bus::publish(const Exchange& exchange) const {

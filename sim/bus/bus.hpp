@@ -2,6 +2,7 @@
 
 #include "sim/bus/clock.hpp"
 #include "sim/bus/exchange.hpp"
+#include "sim/bus/fault_set.hpp"
 #include "sim/wire/frame.hpp"
 #include "sim/wire/serial_framer.hpp"
 
@@ -34,10 +35,17 @@ class Bus final : public Responder, public Dialects {
   [[nodiscard]] std::span<Meter> meters() { return meters_; }
   [[nodiscard]] std::span<const Meter> meters() const { return meters_; }
   void reindex();
+  /// The first meter's settings, which a new link starts with.
+  [[nodiscard]] LineSettings line() const { return meters_.empty() ? LineSettings{} : meters_.front().line(); }
 
   /// These must stay alive while there are sessions.
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
   void set_keeper(Keeper* keeper) { keeper_ = keeper; }
+  void set_faults(FaultSet* faults) { faults_ = faults; }
+  /// See due_faults.
+  std::vector<Fault*> faults_due(const Exchange& exchange);
+  /// Stops telling observers, who may then go away.
+  void remove_observers() { observers_.clear(); }
 
   std::unique_ptr<Session> open(const Connection& connection, Peer& peer) override;
   [[nodiscard]] bool serves(UnitId unit) const override { return !by_unit_.at(byte_of(unit)).empty(); }
@@ -47,6 +55,9 @@ class Bus final : public Responder, public Dialects {
   std::span<Meter* const> addressees(Protocol protocol, ByteView frame);
   /// Carries out the sound frame in `exchange.request` and fills in the rest. The reply lasts until the next call.
   void answer(Exchange& exchange);
+  /// In place of answer(), for a request that a fault keeps from the meters. Returns false, and does nothing, if no
+  /// meter would have replied.
+  bool withhold(Exchange& exchange);
   void publish(const Exchange& exchange) const;
 
  private:
@@ -65,7 +76,9 @@ class Bus final : public Responder, public Dialects {
   std::array<std::vector<Meter*>, 256> by_unit_;  ///< Those that listen to Modbus. Broadcasts are not listed.
   std::vector<Meter*> addressees_;
   std::vector<Observer*> observers_;
+  std::vector<const Meter*> served_by_;
   Keeper* keeper_ = nullptr;
+  FaultSet* faults_ = nullptr;
   bool ports_changed_ = false;
   Bytes pdu_;
   Bytes reply_;

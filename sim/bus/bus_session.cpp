@@ -28,7 +28,7 @@ BusSession::BusSession(Bus& bus, const Connection& connection, Peer& peer)
 void BusSession::receive(ByteView bytes, Instant now) {
   if (bursts_) {
     take_burst(now);
-    bursts_->feed(bytes, now, peer_.line().value_or(bus_.meters().front().line()));
+    bursts_->feed(bytes, now, peer_.line().value_or(bus_.line()));
   } else {
     requests_.feed(bytes, now);
   }
@@ -57,6 +57,7 @@ void BusSession::drain(Instant now) {
     if (bursts_ && exchange.is_frame && piece.protocol == Protocol::rtu) exchange.reason.cause = Cause::no_gap;
     handle(exchange);
   }
+  replied_in_batch_ = false;
   outbox_.send_due(now, peer_);
   if (new_line_ && outbox_.empty()) {
     peer_.follow_line(*new_line_);
@@ -90,27 +91,62 @@ Exchange BusSession::begin(const Piece& piece, Instant now) const {
 }
 
 void BusSession::handle(Exchange exchange) {
-  if (exchange.is_frame && !exchange.reason) {
-    bus_.answer(exchange);
-  } else if (!exchange.reason) {
-    exchange.reason.cause = classify_junk(exchange.protocol, exchange.request, bus_);
-  }
-  if (exchange.new_line) new_line_ = exchange.new_line;
-  deliver(exchange);
-}
-
-void BusSession::deliver(Exchange& exchange) {
-  bus_.publish(exchange);
-  if (exchange.reply.empty()) return;
-  if (!bus_.options().real_line) {
-    peer_.send(exchange.reply);
+  if (hung_up_) return;
+  exchange.early = exchange.is_frame && connection_.link != LinkKind::tcp && (replied_in_batch_ || !outbox_.empty());
+  exchange.follows_fault = upset_ && !replied_in_batch_;
+  if (!exchange.is_frame || exchange.reason) {
+    if (!exchange.reason) exchange.reason.cause = classify_junk(exchange.protocol, exchange.request, bus_);
+    bus_.publish(exchange);
     return;
   }
-  Delivery delivery{{{Duration::zero(), copy_of(exchange.reply)}}};
-  pace(delivery, exchange.line, exchange.request.size(), connection_.link == LinkKind::tcp);
-  const Instant start = exchange.at - (bursts_ ? exchange.line.frame_gap() : Duration::zero());  // That much is waited.
-  if (bursts_) bursts_->occupy_until(start + delivery.chunks.back().after);
-  outbox_.add(std::move(delivery), start, exchange.meter);
+  upset_ = upset_ && !outbox_.empty();
+  const std::vector<Fault*> faults = bus_.faults_due(exchange);
+  if (faults.empty() && held_.chunks.empty() && outbox_.empty() && !bus_.options().real_line) {
+    bus_.answer(exchange);
+    bus_.publish(exchange);
+    if (!exchange.reply.empty()) peer_.send(exchange.reply);
+  } else {
+    answer_with_faults(exchange, faults);
+  }
+  replied_in_batch_ = replied_in_batch_ || !exchange.reply.empty();
+  if (exchange.new_line) new_line_ = exchange.new_line;
+}
+
+void BusSession::answer_with_faults(Exchange& exchange, std::span<Fault* const> faults) {
+  Shot shot{.protocol = exchange.protocol, .request = exchange.request};
+  if (const auto message = unwrap(exchange.protocol, exchange.request)) {
+    shot.operation = bus_.operation(message->unit, FunctionCode{message->pdu[0]});
+  }
+  const bool withheld = !faults.empty() && faults.front()->kind().replaces_request && bus_.withhold(exchange);
+  if (!withheld) bus_.answer(exchange);
+  if (!exchange.reply.empty()) shot.delivery.chunks.push_back({Duration::zero(), copy_of(exchange.reply)});
+  fired_.clear();
+  for (Fault* fault : faults) {
+    if ((withheld || !fault->kind().replaces_request) && fault->fire(shot)) fired_.push_back(fault->kind().name);
+    if (withheld && fault->kind().replaces_request) exchange.reply = injected_ = shot.frame();
+  }
+  exchange.faults = fired_;
+  upset_ = upset_ || !fired_.empty() || !held_.chunks.empty();
+  Delivery delivery = std::exchange(held_, std::move(shot.held));
+  const Duration shift = delivery.chunks.empty() ? Duration::zero() : delivery.chunks.back().after;
+  for (Chunk& chunk : shot.delivery.chunks) delivery.chunks.push_back({chunk.after + shift, std::move(chunk.bytes)});
+  delivery.hangup = shot.delivery.hangup;
+  deliver(exchange, std::move(delivery));
+}
+
+void BusSession::deliver(Exchange& exchange, Delivery delivery) {
+  if (bus_.options().real_line) {
+    pace(delivery, exchange.line, exchange.request.size(), connection_.link == LinkKind::tcp);
+    for (Chunk& chunk : delivery.chunks)
+      chunk.after -= bursts_ ? exchange.line.frame_gap() : Duration::zero();  // Waited already.
+    if (bursts_ && !delivery.chunks.empty() && fired_.empty())
+      bursts_->occupy_until(exchange.at + delivery.chunks.back().after);
+  }
+  exchange.delivery = &delivery;
+  bus_.publish(exchange);
+  exchange.delivery = nullptr;
+  hung_up_ = delivery.hangup.has_value();
+  outbox_.add(std::move(delivery), exchange.at, exchange.meter);
 }
 
 }  // namespace metersim

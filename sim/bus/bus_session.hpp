@@ -22,7 +22,9 @@ class BusSession final : public Session {
   void take_burst(Instant now);
   [[nodiscard]] Exchange begin(const Piece& piece, Instant now) const;
   void handle(Exchange exchange);
-  void deliver(Exchange& exchange);
+  /// Carries a request out and lets the faults work on its reply.
+  void answer_with_faults(Exchange& exchange, std::span<Fault* const> faults);
+  void deliver(Exchange& exchange, Delivery delivery);
 
   Bus& bus_;
   Connection connection_;
@@ -30,6 +32,12 @@ class BusSession final : public Session {
   RequestStream requests_;
   std::optional<Bursts> bursts_;  ///< On a real serial line.
   Outbox outbox_;
+  std::vector<std::string_view> fired_;
+  Bytes injected_;  ///< The reply that a fault made up.
+  bool hung_up_ = false;
+  Delivery held_;                         ///< A late reply.
+  bool replied_in_batch_ = false;         ///< So the master cannot have seen that reply yet.
+  bool upset_ = false;                    ///< A fault worked on the last reply, or on one that is still on its way.
   std::optional<LineSettings> new_line_;  ///< To switch to, once the reply is out.
 };
 

@@ -54,6 +54,7 @@ std::string explain(const Exchange& exchange) {
     case Cause::broadcast_read: return "unit 0 is the broadcast address, which takes only writes";
     case Cause::other_device: return "another meter's reply, not a request";
     case Cause::line_mismatch: return explain_line(exchange);
+    case Cause::injected: return "an injected exception; the request was not carried out";
     case Cause::not_saved: return "the state file cannot be written, so the write was undone";
     case Cause::collision:
       return fmt::format("{} and {} both answered, and their replies collided", exchange.meter->id(),
@@ -80,6 +81,9 @@ std::vector<Warning> warnings_of(const Exchange& exchange) {
         {Cause::collision, fmt::format("{} and {} now both have unit id {}, so their replies will collide",
                                        exchange.meter->id(), exchange.rival->id(), byte_of(exchange.rival->unit()))});
   }
+  if (exchange.early)
+    warnings.push_back({Cause::early_request,
+                        "a request came before the last was answered; a serial line carries one exchange at a time"});
   return warnings;
 }
 

@@ -19,12 +19,17 @@ struct Exchange {
   ByteView reply;  ///< Empty for silence.
   const Meter* meter = nullptr;
   Reason reason;
-  LineSettings line;                        ///< The meter's, when the request came.
-  std::optional<LineSettings> new_line;     ///< The meter's from now on, if the request changed it.
-  std::optional<LineSettings> master_line;  ///< Where the link can see it.
-  const Meter* misread_by = nullptr;        ///< A meter whose settings are not the master's,
-  LineSettings wanted_line;                 ///< and those settings.
-  const Meter* rival = nullptr;             ///< Another meter at the same address, now or from now on.
+  LineSettings line;                         ///< The meter's, when the request came.
+  std::optional<LineSettings> new_line;      ///< The meter's from now on, if the request changed it.
+  std::optional<LineSettings> master_line;   ///< Where the link can see it.
+  const Meter* misread_by = nullptr;         ///< A meter whose settings are not the master's,
+  LineSettings wanted_line;                  ///< and those settings.
+  const Meter* rival = nullptr;              ///< Another meter at the same address, now or from now on.
+  std::span<const Meter* const> served_by;   ///< The meters that carried it out.
+  bool early = false;                        ///< It came on a serial line before the last reply was out.
+  bool follows_fault = false;                ///< A fault had upset the line just before.
+  std::span<const std::string_view> faults;  ///< The kinds that changed this reply.
+  const Delivery* delivery = nullptr;        ///< What the master gets, unless that is `reply`, at once.
 
   [[nodiscard]] const Profile* profile() const { return meter == nullptr ? nullptr : &meter->profile(); }
 };

@@ -10,6 +10,19 @@
 
 namespace metersim {
 
+namespace {
+
+void write_delivery(json::Writer& json, const Delivery& delivery) {
+  json.key("chunks").array();
+  for (const Chunk& chunk : delivery.chunks) {
+    json.object().key("after_s").number(to_seconds(chunk.after)).key("bytes").hex(chunk.bytes).end();
+  }
+  json.end();
+  if (delivery.hangup) json.key("hangup").text(delivery.hangup == Hangup::reset ? "reset" : "close");
+}
+
+}  // namespace
+
 void append_journal_entry(std::string& out, const Exchange& exchange, std::uint64_t sequence) {
   json::Writer json(out);
   json.object().key("format").integer(journal_format).key("seq").count(sequence);
@@ -28,6 +41,12 @@ void append_journal_entry(std::string& out, const Exchange& exchange, std::uint6
   } else {
     json.null();
   }
+  if (!exchange.faults.empty()) {
+    json.key("faults").array();
+    for (const std::string_view fault : exchange.faults) json.text(fault);
+    json.end();
+  }
+  if (exchange.delivery != nullptr) write_delivery(json, *exchange.delivery);
   if (const auto warnings = warnings_of(exchange); !warnings.empty()) {
     json.key("warnings").array();
     for (const Warning& warning : warnings) {
@@ -50,6 +69,8 @@ std::string log_line(const Exchange& exchange, bool colour) {
     const std::string why = fmt::format("[{}] {}", name_of(exchange.reason.cause), printable(explain(exchange)));
     line += "  " + paint(why, Colour::yellow, colour);
   }
+  for (const std::string_view fault : exchange.faults)
+    line += "  " + paint(fmt::format("[fault {}]", fault), Colour::red, colour);
   return line;
 }
 

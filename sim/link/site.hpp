@@ -18,6 +18,8 @@ class Site {
   void open(const std::string& name, const std::vector<LinkSpec>& links, Responder& responder,
             const LineSettings& line);
 
+  void close() { groups_.clear(); }
+
   [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
   /// The address of the first link of a kind; empty when there is none.
   [[nodiscard]] std::string address(LinkKind kind) const;

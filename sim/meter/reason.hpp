@@ -36,7 +36,9 @@ enum class Cause : std::uint8_t {
   collision,
   line_mismatch,
   no_gap,
+  early_request,
   not_saved,
+  injected,
   none,
 };
 

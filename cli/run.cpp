@@ -1,0 +1,60 @@
+#include <unistd.h>
+
+#include "cli/banner.hpp"
+#include "cli/bench_flags.hpp"
+#include "cli/commands.hpp"
+#include "cli/exchange_log.hpp"
+#include "cli/master_flags.hpp"
+#include "harness/master/conduct.hpp"
+#include "harness/report/junit.hpp"
+#include "sim/base/terminal.hpp"
+
+namespace metersim::cli {
+namespace {
+
+struct RunFlags {
+  BenchFlags bench;
+  LogFlags log;
+  MasterFlags master;
+  Demands demands;
+};
+
+int run(const RunFlags& flags) {
+  const MasterSpec master = flags.master.spec();
+  const BenchSpec spec = with_master_links(flags.bench.spec());
+  Loop loop;
+  Signals signals(loop);
+  Emulator emulator(loop, spec);
+  Conduct conduct(emulator.bench(), flags.demands);
+  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, "");  // A bad path should fail before the run.
+  ExchangeLog log(flags.log, STDERR_FILENO);
+  emulator.bench().add_observer(conduct);
+  emulator.bench().add_observer(log);
+  log.say(chance_line(emulator.bench()));
+  const Ending ending = run_master(loop, signals, emulator, master);
+  log.say(conduct.report(ending, wants_colour(STDERR_FILENO)));
+  const std::vector<Result> results = conduct.judge(ending);
+  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
+  if (ending.status() != 0) return ending.status();
+  return tally_of(results).is_success() ? exit_status::passed : exit_status::failed;
+}
+
+}  // namespace
+
+void add_run(const Command& root) {
+  const auto flags = std::make_shared<RunFlags>();
+  const Command command = root.subcommand("run", "Serve for the life of a master, given after --, then judge it");
+  flags->bench.add_to(command);
+  flags->log.add_to(command);
+  flags->master.add_to(command, "End the command after this long, with status 124");
+  command.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
+  command.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
+  command.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes, "Fail unless this value was written");
+  command.footer(
+      "In the command, {pty}, {tcp}, {host}, {port}, {rtu_tcp}, {rtu_port} and {control} stand for the links.\n"
+      "Each is also in the environment: METERSIM_PTY, METERSIM_TCP and so on.\n\n"
+      "  metersim run ohr-d23 --strict -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");
+  command.action([flags] { return run(*flags); });
+}
+
+}  // namespace metersim::cli

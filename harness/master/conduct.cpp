@@ -1,0 +1,203 @@
+#include "harness/master/conduct.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
+
+namespace metersim {
+namespace {
+
+/// Empty for what is not the master's doing.
+std::string_view heading_of(Cause cause) {
+  switch (cause) {
+    case Cause::none:
+    case Cause::broadcast:
+    case Cause::other_device:
+    case Cause::not_saved:
+    case Cause::injected: return "";
+    case Cause::unknown_function: return "unsupported functions";
+    case Cause::read_quantity: return "oversized or malformed reads";
+    case Cause::unmapped_read: return "reads of holes";
+    case Cause::half_read: return "half reads";
+    case Cause::write_only_read:
+    case Cause::wrong_read_function:
+    case Cause::unknown_identifier: return "refused reads";
+    case Cause::absent_unit: return "absent units";
+    case Cause::broadcast_read: return "broadcast reads";
+    case Cause::bad_crc: return "bad CRCs";
+    case Cause::cut_frame:
+    case Cause::junk: return "broken frames";
+    case Cause::wrong_protocol: return "wrong protocol";
+    case Cause::collision: return "collisions";
+    case Cause::line_mismatch: return "wrong line settings";
+    case Cause::no_gap: return "no silence between frames";
+    case Cause::early_request: return "requests sent before the last was answered";
+    default: return "refused writes";
+  }
+}
+
+const Register* value_named(const Profile& profile, std::string_view name) {
+  const auto address = parse_integer(name);
+  if (!address) return profile.find(name);
+  for (const auto& table : profile.tables) {
+    const auto found = std::ranges::find_if(
+        table, [&](const Register* value) { return value->address <= *address && *address < value->end(); });
+    if (found != table.end()) return *found;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Conduct::Conduct(const Bench& bench, const Demands& demands) : bench_(bench), strict_(demands.strict) {
+  for (const bool is_write : {false, true}) {
+    for (const std::string& list : is_write ? demands.writes : demands.reads) {
+      for (const std::string_view text : split(list, ',')) {
+        try {
+          expect(std::string(trim(text)), is_write);
+        } catch (const InputError& error) {
+          throw InputError(fmt::format("--expect-{} {}: {}", is_write ? "write" : "read", text, error.what()));
+        }
+      }
+    }
+  }
+}
+
+void Conduct::expect(const std::string& text, bool is_write) {
+  const AssignmentText parts(text);
+  if (parts.value && !is_write) throw InputError("a read has no value to expect");
+  Expectation expectation{text, is_write};
+  Names known;
+  for (const auto& bus : bench_.buses()) {
+    for (const Meter& meter : bus->meters()) {
+      if (!parts.reaches(meter)) continue;
+      if (const Register* value = value_named(meter.profile(), parts.name)) {
+        expectation.candidates.emplace_back(&meter, Setting{value, parts.value ? value->parse(*parts.value) : Bytes{}});
+      } else if (expectation.candidates.empty()) {
+        known.insert(meter.profile().names.begin(), meter.profile().names.end());
+      }
+    }
+  }
+  if (expectation.candidates.empty()) parts.refuse_unknown(known);
+  expectations_.push_back(std::move(expectation));
+}
+
+void Conduct::note(Cause cause, bool excused, const std::string& reason) {
+  constexpr std::size_t most_reasons = 10;
+  Finding& finding = findings_[{excused, cause}];
+  ++finding.count;
+  if (finding.reasons.size() < most_reasons || finding.reasons.contains(reason)) ++finding.reasons[reason];
+}
+
+void Conduct::observe(const Exchange& exchange) {
+  requests_ += exchange.is_frame ? 1 : 0;
+  coverage_.observe(exchange);
+  const auto excused = [&](Cause cause) {
+    return exchange.follows_fault && (cause == Cause::early_request || cause == Cause::no_gap);
+  };
+  const Cause cause = exchange.reason.cause;
+  if (!heading_of(cause).empty()) {
+    const bool of_meter = exchange.meter != nullptr && cause < Cause::absent_unit;
+    note(cause, excused(cause), (of_meter ? exchange.meter->id() + ": " : "") + explain(exchange));
+  }
+  for (const Warning& warning : warnings_of(exchange)) note(warning.cause, excused(warning.cause), warning.text);
+  if (expectations_.empty()) return;
+  for (const auto& [meter, touch] : touches_of(exchange)) {
+    for (Expectation& expectation : expectations_) {
+      for (const auto& [candidate, wanted] : expectation.candidates) {
+        expectation.written |= touch.is_write && candidate == meter && wanted.value == touch.value &&
+                               (wanted.contents.empty() || wanted.contents == touch.written);
+      }
+    }
+  }
+}
+
+bool Conduct::is_met(const Expectation& expectation) const {
+  if (expectation.is_write) return expectation.written;
+  return std::ranges::any_of(expectation.candidates, [this](const auto& candidate) {
+    return coverage_.use_of(*candidate.first, *candidate.second.value).read_whole();
+  });
+}
+
+std::string Conduct::findings_text(bool excused) const {
+  std::string text;
+  for (const auto& [key, finding] : findings_) {
+    if (key.first != excused) continue;
+    text += fmt::format("  {} [{}]: {}\n", heading_of(key.second), name_of(key.second), finding.count);
+    std::size_t others = finding.count;
+    for (const auto& [reason, count] : finding.reasons) {
+      text += fmt::format("    {}x {}\n", count, printable(reason));
+      others -= count;
+    }
+    if (others > 0) text += fmt::format("    and {} more\n", others);
+  }
+  return text;
+}
+
+std::string Conduct::coverage_text() const {
+  std::string text;
+  for (const auto& bus : bench_.buses()) {
+    for (const Meter& meter : bus->meters()) {
+      std::vector<std::string> read;
+      std::vector<std::string> written;
+      for (const Register& value : meter.profile().values) {
+        const Coverage::Use use = coverage_.use_of(meter, value);
+        if (use.reads > 0) read.push_back(use.read_whole() ? value.name : "part of " + value.name);
+        if (use.writes > 0) written.push_back(value.name);
+      }
+      if (!read.empty()) text += fmt::format("  {} read: {}\n", printable(meter.id()), join(read, ", "));
+      if (!written.empty()) text += fmt::format("  {} written: {}\n", printable(meter.id()), join(written, ", "));
+    }
+  }
+  return text;
+}
+
+std::vector<Result> Conduct::judge(const Ending& ending) const {
+  std::vector<Result> results;
+  const auto add = [&](const std::string& name, bool passed, const std::string& message,
+                       const std::string& details = {}) {
+    results.push_back({"metersim run", name, passed ? Status::passed : Status::failed, passed ? "" : message, details});
+  };
+  add("command", ending.status() == 0, ending.text());
+  results.back().seconds = to_seconds(ending.took);
+  std::size_t count = 0;
+  for (const auto& [key, finding] : findings_) count += key.first ? 0 : finding.count;
+  add("conduct", !strict_ || count == 0, counted(count, "finding") + " under --strict", findings_text(false));
+  for (const Expectation& expectation : expectations_) {
+    add(fmt::format("expect-{} {}", expectation.is_write ? "write" : "read", expectation.text), is_met(expectation),
+        expectation.is_write ? "never written" : "never read");
+  }
+  return results;
+}
+
+std::string Conduct::report(const Ending& ending, bool colour) const {
+  std::string text =
+      fmt::format("{} {}; {}\n", paint("metersim:", Colour::bold, colour),
+                  requests_ == 0 ? "no request reached the bus" : counted(requests_, "request"), ending.text());
+  const auto section = [&](std::string_view title, const std::string& lines) {
+    if (!lines.empty()) text += fmt::format("{}\n{}", paint(title, Colour::bold, colour), lines);
+  };
+  section("Findings", findings_text(false));
+  section("Caused by injected faults", findings_text(true));
+  std::string faults;
+  for (const Fault& fault : bench_.faults()) {
+    faults += fmt::format("  {} fired {}\n", printable(fault.text()), counted(fault.fired(), "time"));
+  }
+  section(fmt::format("Faults (seed {})", static_cast<std::uint64_t>(bench_.seed())), faults);
+  section("Registers", coverage_text());
+  const std::vector<Result> results = judge(ending);
+  for (const Result& result : results) {
+    if (result.status != Status::failed) continue;
+    text += fmt::format("{} {}: {}\n", paint("FAIL", Colour::red, colour), printable(result.name), result.message);
+  }
+  if (tally_of(results).is_success()) {
+    text += paint("PASS", Colour::green, colour) +
+            (findings_text(false).empty() ? "\n" : ", with findings that --strict would fail\n");
+  }
+  return text;
+}
+
+}  // namespace metersim

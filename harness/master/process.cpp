@@ -1,0 +1,155 @@
+#include "harness/master/process.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+
+#include "harness/master/process_tree.hpp"
+#include "sim/base/error.hpp"
+#include "sim/base/text.hpp"
+
+namespace metersim {
+namespace {
+
+/// How long a process has to end by itself after SIGTERM.
+constexpr Duration grace = std::chrono::seconds(2);
+
+Fd block_signals() {
+  sigset_t set;
+  ::sigemptyset(&set);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGCHLD, SIGPIPE})
+    ::sigaddset(&set, signal);
+  std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, exit statuses would be lost.
+  ::pthread_sigmask(SIG_BLOCK, &set, nullptr);
+  ::prctl(PR_SET_CHILD_SUBREAPER, 1);  // Orphans become this process's children, so none escapes.
+  Fd fd(::signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC));
+  if (!fd) throw_system_error("cannot watch signals");
+  return fd;
+}
+
+std::vector<char*> pointers_to(std::vector<std::string>& texts) {
+  std::vector<char*> pointers;
+  pointers.reserve(texts.size() + 1);
+  for (std::string& text : texts) pointers.push_back(text.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+std::vector<std::string> environment_of(const CommandSpec& command) {
+  std::vector<std::string> entries;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!command.environment.contains(std::string(split(*entry, '=').front()))) entries.emplace_back(*entry);
+  }
+  for (const auto& [name, value] : command.environment) entries.push_back(fmt::format("{}={}", name, value));
+  return entries;
+}
+
+/// The command stays in this process group, so that it can use the terminal.
+pid_t start(const CommandSpec& command) {
+  std::vector<std::string> words = command.words;
+  std::vector<std::string> entries = environment_of(command);
+  const std::vector<char*> argv = pointers_to(words);
+  const std::vector<char*> envp = pointers_to(entries);
+  std::array<int, 2> ends{};
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw_system_error("cannot run " + words.front());
+  const Fd failure_in(ends[0]);
+  Fd failure_out(ends[1]);
+  const pid_t pid = ::fork();
+  if (pid == 0) {
+    sigset_t none;
+    ::sigemptyset(&none);
+    ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    for (int fd = 0; fd < 3; ++fd) {
+      if (command.streams.at(fd) >= 0) ::dup2(command.streams.at(fd), fd);
+    }
+    ::execvpe(argv[0], argv.data(), envp.data());
+    const int cause = errno;
+    ::_exit(::write(failure_out.get(), &cause, sizeof cause) > 0 ? 127 : 126);
+  }
+  if (pid < 0) throw_system_error("cannot run " + words.front());
+  failure_out = Fd();
+  int cause = 0;
+  if (::read(failure_in.get(), &cause, sizeof cause) <= 0) return pid;
+  ::waitpid(pid, nullptr, 0);
+  errno = cause;
+  throw_system_error("cannot run " + words.front());
+}
+
+/// Collects every child that has ended. Returns whether any is left.
+bool reap(pid_t command, std::optional<int>& command_status) {
+  int status = 0;
+  pid_t pid = 0;
+  while ((pid = ::waitpid(-1, &status, WNOHANG)) > 0) {
+    if (pid == command) command_status = status;
+  }
+  return pid == 0;
+}
+
+}  // namespace
+
+Signals::Signals(Loop& loop) : fd_(block_signals()), watch_(loop, fd_.get(), [this] { read_all(); }) {}
+
+void Signals::read_all() {
+  signalfd_siginfo info{};
+  while (::read(fd_.get(), &info, sizeof info) == sizeof info) {
+    const auto signal = static_cast<int>(info.ssi_signo);
+    if (signal == SIGPIPE) continue;  // The write that raised it fails, and says so.
+    if (signal != SIGCHLD && signal != SIGUSR1 && signal != SIGUSR2) interrupted_ = signal;
+    if (handler) handler(signal, info.ssi_code == SI_KERNEL);
+  }
+}
+
+int Ending::status() const {
+  if (kind == Kind::timed_out) return 124;
+  return kind == Kind::signalled ? 128 + code : code;
+}
+
+std::string Ending::text() const {
+  if (kind == Kind::timed_out) return fmt::format("timed out after {} s", format_number(to_seconds(took), 3));
+  if (kind == Kind::exited) return fmt::format("exit status {}", code);
+  const char* name = ::sigabbrev_np(code);
+  return name == nullptr ? fmt::format("killed by signal {}", code) : fmt::format("killed by SIG{}", name);
+}
+
+Ending run_command(Loop& loop, Signals& signals, const CommandSpec& command) {
+  const ProcessTree tree;
+  const Instant started = loop.now();
+  const pid_t pid = start(command);
+  std::optional<int> status;
+  signals.handler = [&](int signal, bool from_terminal) {
+    if (signal == SIGCHLD) {
+      reap(pid, status);
+    } else if (signal == SIGUSR1 || signal == SIGUSR2) {
+      if (!status) ::kill(pid, signal);
+    } else if (!from_terminal) {
+      tree.signal_all(signal);
+    }
+  };
+  constexpr Duration for_ever = std::chrono::hours(24 * 365 * 100);
+  const bool in_time = loop.run_until([&] { return status.has_value(); }, command.timeout.value_or(for_ever));
+  Ending ending{.kind = Ending::Kind::timed_out,
+                .took = in_time ? loop.now() - started : command.timeout.value_or(for_ever)};
+  if (in_time) {
+    const int raw = status.value_or(0);
+    ending.kind = WIFEXITED(raw) ? Ending::Kind::exited : Ending::Kind::signalled;
+    ending.code = WIFEXITED(raw) ? WEXITSTATUS(raw) : WTERMSIG(raw);
+  }
+  // A process that cannot be killed, being another user's or stuck in the kernel, is given up on.
+  const Instant kill_at = loop.now() + grace;
+  for (int signal = SIGTERM; reap(pid, status) && loop.now() < kill_at + grace;
+       signal = loop.now() < kill_at ? 0 : SIGKILL) {
+    if (tree.signal_all(signal) == 0) break;
+    loop.run_until([&] { return !reap(pid, status); }, std::chrono::milliseconds(20));
+  }
+  signals.handler = {};
+  return ending;
+}
+
+}  // namespace metersim

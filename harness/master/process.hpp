@@ -1,0 +1,58 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <array>
+#include <map>
+#include <optional>
+
+#include "sim/base/files.hpp"
+#include "sim/link/loop.hpp"
+
+namespace metersim {
+
+/// Takes the signals that end a program, and SIGCHLD, as events of a loop. Make one before any thread or link, and keep
+/// it for as long as commands are run.
+class Signals {
+ public:
+  explicit Signals(Loop& loop);
+
+  /// `from_terminal` means that the whole process group got it.
+  std::function<void(int signal, bool from_terminal)> handler;
+  /// The last signal that asked the program to end, or 0.
+  [[nodiscard]] int interrupted() const { return interrupted_; }
+
+ private:
+  void read_all();
+
+  Fd fd_;
+  ReadWatch watch_;
+  int interrupted_ = 0;
+};
+
+struct CommandSpec {
+  std::vector<std::string> words;
+  std::map<std::string, std::string> environment;  ///< On top of this process's.
+  std::optional<Duration> timeout;
+  /// Descriptors for its standard input, output and error. -1 shares this process's.
+  std::array<int, 3> streams{-1, -1, -1};
+};
+
+struct Ending {
+  enum class Kind : std::uint8_t { exited, signalled, timed_out };
+
+  Kind kind = Kind::exited;
+  int code = 0;  ///< The exit status, or the signal.
+  Duration took{};
+
+  /// As a shell gives it; 124 after a timeout, as timeout(1) does.
+  [[nodiscard]] int status() const;
+  /// "exit status 3", "killed by SIGSEGV", "timed out after 5 s"
+  [[nodiscard]] std::string text() const;
+};
+
+/// Runs the loop until the command has ended and passes signals on to it. Then ends whatever it left running, daemons
+/// too. Throws an InputError when it cannot be started.
+Ending run_command(Loop& loop, Signals& signals, const CommandSpec& command);
+
+}  // namespace metersim

@@ -1,0 +1,29 @@
+#include "sim/control/emulator.hpp"
+
+namespace metersim {
+
+Emulator::Emulator(Loop& loop, const BenchSpec& spec)
+    : loop_(loop),
+      state_(spec.state.empty() ? nullptr : std::make_unique<StateFile>(spec.state)),
+      bench_(spec, state_ ? state_->saved() : SavedState{}),
+      upkeep_(loop, bench_, state_.get()),
+      site_(loop) {
+  for (std::size_t i = 0; i < spec.buses.size(); ++i) {
+    Bus& bus = *bench_.buses()[i];
+    site_.open(bus.name(), spec.buses[i].links, bus, bus.line());
+  }
+}
+
+Emulator::~Emulator() {
+  for (const auto& bus : bench_.buses()) bus->remove_observers();
+}
+
+std::string Emulator::control_address() const { return {}; }
+
+void Emulator::close() {
+  constexpr Duration last_words = std::chrono::milliseconds(5);  // A pty hands bytes over from a kernel thread.
+  loop_.run_until([] { return false; }, last_words);
+  site_.close();
+}
+
+}  // namespace metersim

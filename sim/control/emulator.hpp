@@ -1,0 +1,36 @@
+#pragma once
+
+#include "sim/link/site.hpp"
+#include "sim/link/upkeep.hpp"
+
+namespace metersim {
+
+/// A bench at work on a loop: its links open, and its clock and state file looked after.
+class Emulator {
+ public:
+  /// Throws an InputError, and then leaves nothing open.
+  Emulator(Loop& loop, const BenchSpec& spec);
+  Emulator(const Emulator&) = delete;
+  Emulator& operator=(const Emulator&) = delete;
+  /// Tells no observer any more, so they may have gone.
+  ~Emulator();
+
+  [[nodiscard]] Bench& bench() { return bench_; }
+  [[nodiscard]] const Site& site() const { return site_; }
+  /// HOST:PORT of the control API; empty when the spec asks for none.
+  [[nodiscard]] std::string control_address() const;
+  /// What --ready-file holds.
+  [[nodiscard]] std::string ready_json() const { return site_.ready_json(control_address()); }
+
+  /// Lets observers hear what masters sent last, and closes the links.
+  void close();
+
+ private:
+  Loop& loop_;
+  std::unique_ptr<StateFile> state_;
+  Bench bench_;
+  Upkeep upkeep_;
+  Site site_;
+};
+
+}  // namespace metersim

@@ -1,0 +1,22 @@
+// A meter that is busy with something else.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const auto jitter = parameters.duration("jitter");
+  const Duration least = parameters.duration("ms").value_or(std::chrono::milliseconds(jitter ? 0 : 500));
+  return [least, most_extra = jitter.value_or(Duration::zero())](Shot& shot, Random& random) {
+    const Duration wait = least + from_seconds(to_seconds(most_extra) * random.fraction());
+    for (Chunk& chunk : shot.delivery.chunks) chunk.after += wait;
+    return !shot.delivery.chunks.empty();
+  };
+}
+
+}  // namespace
+
+const FaultKind delay{"delay", "the reply waits `ms`, and up to `jitter` more", "ms=500,jitter=0", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,27 @@
+// A gateway that restarts, or takes one connection at a time.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const std::string how = parameters.text("how").value_or("close");
+  if (how != "close" && how != "reset") throw InputError("how takes close or reset, not \"" + how + "\"");
+  const Hangup hangup = parameters.flag("reset") || how == "reset" ? Hangup::reset : Hangup::close;
+  const bool replies_first = parameters.flag("reply");
+  return [hangup, replies_first](Shot& shot, Random& /*random*/) {
+    if (!replies_first && !shot.cut_short) {
+      for (Chunk& chunk : shot.delivery.chunks) chunk.bytes.clear();
+    }
+    shot.delivery.hangup = hangup;
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind disconnect{"disconnect", "the connection ends in place of the reply", "how=close|reset,reply=false",
+                           make, Reach::sockets};
+
+}  // namespace metersim::faults

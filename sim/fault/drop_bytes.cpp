@@ -1,0 +1,22 @@
+// A port left with software flow control on, which swallows XON and XOFF.
+
+#include <algorithm>
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const Bytes lost = parameters.bytes("bytes").value_or(Bytes{0x11, 0x13});
+  return [lost](Shot& shot, Random& /*random*/) {
+    const auto is_lost = [&](std::uint8_t byte) { return std::ranges::find(lost, byte) != lost.end(); };
+    return shot.has_reply() && std::erase_if(shot.frame(), is_lost) > 0;
+  };
+}
+
+}  // namespace
+
+const FaultKind drop_bytes{"drop_bytes", "every byte of these values is lost", "bytes=1113", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,23 @@
+// A gateway that retried by itself and passes on both answers.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const Duration pause = parameters.duration("ms").value_or(Duration::zero());
+  return [pause](Shot& shot, Random& /*random*/) {
+    if (!shot.has_reply()) return false;
+    const std::vector<Chunk> once = shot.delivery.chunks;
+    for (const Chunk& chunk : once)
+      shot.delivery.chunks.push_back({once.back().after + pause + chunk.after, chunk.bytes});
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind duplicate{"duplicate", "the reply comes twice", "ms=0", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,19 @@
+// A two-wire adapter whose receiver stays on while it sends.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& /*parameters*/) {
+  return [](Shot& shot, Random& /*random*/) {
+    shot.delivery.chunks.insert(shot.delivery.chunks.begin(), {Duration::zero(), copy_of(shot.request)});
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind echo{"echo", "the request comes back first", "", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,23 @@
+// A line without bias resistors, which glitches as the driver turns on and off.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const Bytes after = parameters.bytes("after").value_or(Bytes{});
+  const Bytes before = parameters.bytes("before").value_or(after.empty() ? Bytes{0} : Bytes{});
+  return [before, after](Shot& shot, Random& /*random*/) {
+    if (!shot.has_reply()) return false;
+    shot.frame().insert(shot.frame().begin(), before.begin(), before.end());
+    append(shot.delivery.chunks.back().bytes, after);
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind noise{"noise", "stray bytes before or after the reply", "before=00,after=HEX", make};
+
+}  // namespace metersim::faults

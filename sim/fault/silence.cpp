@@ -1,0 +1,18 @@
+// A reply that is lost. The request is carried out, so a write that is retried happens twice.
+
+#include <utility>
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& /*parameters*/) {
+  return [](Shot& shot, Random& /*random*/) { return !std::exchange(shot.delivery.chunks, {}).empty(); };
+}
+
+}  // namespace
+
+const FaultKind silence{"silence", "no reply, though the request is carried out", "", make};
+
+}  // namespace metersim::faults

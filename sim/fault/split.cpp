@@ -1,0 +1,31 @@
+// A USB adapter or a network that hands a frame over in pieces.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const auto at = parameters.integer("at", 1, 300);
+  const Duration pause = parameters.duration("ms").value_or(std::chrono::milliseconds(20));
+  return [at, pause](Shot& shot, Random& /*random*/) {
+    if (!shot.has_reply()) return false;
+    std::vector<Chunk>& chunks = shot.delivery.chunks;
+    const Chunk last = chunks.back();
+    const auto first_size = static_cast<std::size_t>(at.value_or(1));
+    if (first_size >= last.bytes.size()) return false;
+    chunks.back().bytes.resize(first_size);
+    for (ByteView rest = ByteView(last.bytes).subspan(first_size); !rest.empty();) {
+      const std::size_t size = at ? rest.size() : 1;
+      chunks.push_back({chunks.back().after + pause, copy_of(rest.first(size))});
+      rest = rest.subspan(size);
+    }
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind split{"split", "the reply comes in two pieces, or without `at` byte by byte", "at=OFFSET,ms=20", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,28 @@
+// An RS-485 driver that is switched off before the last bytes are out.
+
+#include <algorithm>
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const auto keep = parameters.integer("keep", 0, 300);
+  const auto drop = parameters.integer("drop", 1, 300);
+  if (keep && drop) throw InputError("give keep or drop, not both");
+  return [keep, drop](Shot& shot, Random& /*random*/) {
+    if (!shot.has_reply()) return false;
+    const auto size = static_cast<std::int64_t>(shot.frame().size());
+    const std::int64_t kept = std::max<std::int64_t>(0, keep.value_or(size - drop.value_or(size / 2)));
+    if (kept >= size) return false;
+    shot.frame().resize(static_cast<std::size_t>(kept));
+    return shot.cut_short = true;
+  };
+}
+
+}  // namespace
+
+const FaultKind truncate{"truncate", "the reply stops short; by default half way", "keep=N or drop=N", make};
+
+}  // namespace metersim::faults

@@ -1,0 +1,22 @@
+// A gateway that loses track of which request it is answering.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make(Parameters& parameters) {
+  const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(1);
+  return [by](Shot& shot, Random& /*random*/) {
+    if (!shot.has_reply()) return false;
+    put_word(shot.frame(), 0, word_at(shot.frame(), 0) + by);
+    return by != 0;
+  };
+}
+
+}  // namespace
+
+const FaultKind wrong_transaction{"wrong_transaction", "another transaction id in the MBAP header", "by=1", make,
+                                  Reach::modbus_tcp};
+
+}  // namespace metersim::faults
