@@ -34,9 +34,18 @@ target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
 metersim_layer(metersim_harness harness ${suites_source})
 target_link_libraries(metersim_harness PUBLIC metersim_sim)
 
+# Loaded into other people's programs, so it brings neither a C++ runtime nor a sanitizer's.
+file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.cpp)
+add_library(metersim-uart MODULE ${preload_sources})
+metersim_source_options(metersim-uart)
+target_compile_options(metersim-uart PRIVATE -fno-exceptions -fno-rtti -fno-sanitize=all -fvisibility=hidden)
+target_link_options(metersim-uart PRIVATE -fno-sanitize=all -static-libstdc++ LINKER:--as-needed,--exclude-libs,ALL)
+target_link_libraries(metersim-uart PRIVATE ${CMAKE_DL_LIBS})
+
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(metersim ${cli_sources})
 metersim_source_options(metersim)
+add_dependencies(metersim metersim-uart)
 target_link_libraries(metersim PRIVATE metersim_harness CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")
 

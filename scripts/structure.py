@@ -8,6 +8,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # A folder may include itself and the folders of the rows above it.
 LAYERS = [
+    ["preload"],
     ["sim/base"],
     ["sim/wire"],
     ["sim/profile"],

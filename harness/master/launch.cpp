@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "harness/master/uart.hpp"
 #include "sim/base/error.hpp"
 #include "sim/link/tcp.hpp"
 
@@ -65,6 +66,7 @@ Ending run_master(Loop& loop, Signals& signals, Emulator& emulator, const Master
   for (const auto& [name, text] : places) command.environment[variable_for(name)] = text;
   const TemporaryFolder folder;
   write_atomically(command.environment["METERSIM_READY_FILE"] = folder.file("ready.json"), emulator.ready_json());
+  const Fd library = master.uart ? preload_uart(emulator.site(), command.environment) : Fd();
   const Ending ending = run_command(loop, signals, command);
   emulator.close();
   return ending;

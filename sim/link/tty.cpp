@@ -8,6 +8,7 @@
 #include <array>
 #include <cerrno>
 
+#include "preload/mark.hpp"
 #include "sim/base/error.hpp"
 
 namespace metersim {
@@ -30,6 +31,21 @@ tcflag_t speed_flag(std::uint32_t baud) {
     if (rate == baud) return flag;
   }
   return BOTHER;
+}
+
+Parity parity_of(const termios2& settings) {
+  const cc_t mark = settings.c_cc[uart_mark::slot];
+  const bool odd = (settings.c_cflag & PARODD) != 0;
+  if (!uart_mark::is_present(mark)) return odd ? Parity::odd : Parity::unknown;
+  if ((mark & uart_mark::parity_bit) == 0) return Parity::none;
+  if ((settings.c_cflag & CMSPAR) != 0) return Parity::unknown;  // Mark or space.
+  return odd ? Parity::odd : Parity::even;
+}
+
+void rearm_parity(int master, const termios2& settings) {
+  if ((settings.c_cflag & CLOCAL) == 0 || uart_mark::is_present(settings.c_cc[uart_mark::slot])) return;
+  const int off = 0;
+  ::ioctl(master, TIOCSSOFTCAR, &off);  // One atomic change, so it cannot undo what a master sets meanwhile.
 }
 
 }  // namespace
@@ -60,15 +76,15 @@ Fd open_serial(const std::string& device, const LineSettings& line) {
 }
 
 void rearm_parity(int master) {
-  const int off = 0;
-  ::ioctl(master, TIOCSSOFTCAR, &off);  // One atomic change, so it cannot undo what a master sets meanwhile.
+  termios2 settings{};
+  if (::ioctl(master, TCGETS2, &settings) == 0) rearm_parity(master, settings);
 }
 
 std::optional<LineSettings> inspect_pty(int master) {
   termios2 settings{};
   if (::ioctl(master, TCGETS2, &settings) != 0) return std::nullopt;
-  if ((settings.c_cflag & CLOCAL) != 0) rearm_parity(master);
-  return LineSettings{settings.c_ospeed, (settings.c_cflag & PARODD) != 0 ? Parity::odd : Parity::unknown,
+  rearm_parity(master, settings);
+  return LineSettings{settings.c_ospeed, parity_of(settings),
                       static_cast<std::uint8_t>((settings.c_cflag & CSTOPB) != 0 ? 2 : 1)};
 }
 
