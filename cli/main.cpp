@@ -27,6 +27,7 @@ int main(int argc, char** argv) {
     add_run(root);
     add_profile(root);
     add_faults(root);
+    add_ctl(root);
     return root.run({argv + 1, argv + argc});
   } catch (const std::exception& error) {
     metersim::warn(error.what());

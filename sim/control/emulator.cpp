@@ -1,5 +1,7 @@
 #include "sim/control/emulator.hpp"
 
+#include "sim/control/control_port.hpp"
+
 namespace metersim {
 
 Emulator::Emulator(Loop& loop, const BenchSpec& spec)
@@ -8,6 +10,9 @@ Emulator::Emulator(Loop& loop, const BenchSpec& spec)
       bench_(spec, state_ ? state_->saved() : SavedState{}),
       upkeep_(loop, bench_, state_.get()),
       site_(loop) {
+  if (!spec.control.empty()) {
+    control_ = std::make_unique<ControlPort>(loop, bench_, upkeep_, parse_endpoint(spec.control), spec.token);
+  }
   for (std::size_t i = 0; i < spec.buses.size(); ++i) {
     Bus& bus = *bench_.buses()[i];
     site_.open(bus.name(), spec.buses[i].links, bus, bus.line());
@@ -18,7 +23,7 @@ Emulator::~Emulator() {
   for (const auto& bus : bench_.buses()) bus->remove_observers();
 }
 
-std::string Emulator::control_address() const { return {}; }
+std::string Emulator::control_address() const { return control_ ? control_->address() : ""; }
 
 void Emulator::close() {
   constexpr Duration last_words = std::chrono::milliseconds(5);  // A pty hands bytes over from a kernel thread.

@@ -5,7 +5,9 @@
 
 namespace metersim {
 
-/// A bench at work on a loop: its links open, and its clock and state file looked after.
+class ControlPort;
+
+/// A bench at work on a loop: its links and control port open, and its clock and state file looked after.
 class Emulator {
  public:
   /// Throws an InputError, and then leaves nothing open.
@@ -30,6 +32,7 @@ class Emulator {
   std::unique_ptr<StateFile> state_;
   Bench bench_;
   Upkeep upkeep_;
+  std::unique_ptr<ControlPort> control_;  ///< Outlives the links, whose last exchanges it hears.
   Site site_;
 };
 

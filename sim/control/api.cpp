@@ -1,0 +1,278 @@
+#include "sim/control/api.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sim/base/encoding.hpp"
+#include "sim/base/json_writer.hpp"
+#include "sim/base/text.hpp"
+
+namespace metersim {
+namespace {
+
+using http::Status;
+
+class NotFound : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// What a route works with.
+struct Call {
+  Bench& bench;
+  JournalRing& journal;
+  Instant now;
+  const http::Target& target;
+  std::string_view body;
+
+  /// The {id} of the path.
+  [[nodiscard]] const std::string& id() const { return target.path.at(2); }
+
+  [[nodiscard]] std::optional<std::string> parameter(std::string_view key) const {
+    for (const auto& [name, value] : target.query) {
+      if (name == key) return value;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::size_t count(std::string_view key, std::size_t otherwise) const {
+    const auto text = parameter(key);
+    if (!text) return otherwise;
+    const std::int64_t number = parse_integer(*text).value_or(-1);
+    if (number < 0) throw InputError(fmt::format("{}: expected a whole number from 0 up, found \"{}\"", key, *text));
+    return static_cast<std::size_t>(number);
+  }
+
+  [[nodiscard]] bool flag(std::string_view key) const {
+    const std::string text = parameter(key).value_or("false");
+    if (text == "true" || text == "false") return text == "true";
+    throw InputError(fmt::format("{}: expected true or false, found \"{}\"", key, text));
+  }
+
+  /// Has `read` look through the body, and then throws an InputError for all that was wrong with it.
+  void read_body(const std::function<void(const json::Node&)>& read) const {
+    if (trim(body).empty()) throw InputError("the body is empty; expected a JSON object");
+    Problems problems;
+    const json::Value document = json::parse(to_utf8(body, detect_encoding(body)), "body", problems);
+    read(json::Node(document, problems));
+    problems.throw_if_any();
+  }
+};
+
+std::pair<Bus&, Meter&> find_meter(const Call& call) {
+  std::vector<std::string_view> ids;
+  for (const auto& bus : call.bench.buses()) {
+    for (Meter& meter : bus->meters()) {
+      if (meter.id() == call.id()) return {*bus, meter};
+      ids.emplace_back(meter.id());
+    }
+  }
+  throw NotFound(fmt::format("there is no meter \"{}\"{}", call.id(), suggest(call.id(), ids)));
+}
+
+std::string get_meters(const Call& call) {
+  std::string text;
+  json::Writer json(text, 1);
+  json.array();
+  for (const auto& bus : call.bench.buses()) {
+    for (const Meter& meter : bus->meters()) {
+      json.object().key("id").text(meter.id()).key("profile").text(meter.profile().name);
+      json.key("unit").integer(byte_of(meter.unit())).key("bus").text(bus->name());
+      json.key("line").text(to_text(meter.line())).key("title").text(meter.profile().title).end();
+    }
+  }
+  json.end();
+  return text;
+}
+
+std::string get_values(const Call& call) {
+  Meter& meter = find_meter(call).second;
+  meter.advance_to(call.bench.clock().at(call.now));
+  std::string text;
+  json::Writer json(text, 1);
+  json.object();
+  for (const Register& value : meter.profile().values) {
+    json.key(value.name);
+    if (value.codec.is_text() || value.codec.type == Type::bcd_datetime) {
+      json.text(value.codec.format(meter.contents(value)));
+    } else if (const auto number = value.codec.decode(meter.contents(value))) {
+      json.number(*number, value.codec.digits());
+    } else {
+      json.null();
+    }
+  }
+  json.end();
+  return text;
+}
+
+std::vector<Given> read_assignments(const Call& call, const Meter& meter) {
+  std::vector<Given> assignments;
+  call.read_body([&](const json::Node& root) {
+    // Checked here, so that a key such as "2:voltage" cannot reach another meter.
+    for (const json::Node& member : root.members()) look_up(meter.profile().names, member.key());
+    if (root.is(json::Kind::object)) assignments = load_assignments(root);
+  });
+  for (Given& given : assignments) {
+    given.place = AssignmentText(given.text).name;
+    given.text = meter.id() + ":" + given.text;
+  }
+  return assignments;
+}
+
+std::string patch_values(const Call& call) {
+  const auto [bus, meter] = find_meter(call);
+  const auto before = call.flag("dry_run") ? std::optional(meter) : std::nullopt;
+  call.bench.set(bus, read_assignments(call, meter), call.now);
+  std::string text = get_values(call);
+  if (before) {
+    meter = *before;
+    bus.reindex();
+  }
+  return text;
+}
+
+std::string get_faults(const Call& call) {
+  std::string text;
+  json::Writer json(text, 1);
+  json.array();
+  for (const Fault& fault : call.bench.faults()) json.raw(fault.to_json());
+  json.end();
+  return text;
+}
+
+std::string post_fault(const Call& call) {
+  FaultSpec spec;
+  call.read_body([&](const json::Node& root) { spec = load_fault(root); });
+  spec.place.clear();
+  return call.bench.add_fault(spec).to_json();
+}
+
+std::string delete_faults(const Call& call) {
+  call.bench.clear_faults();
+  return get_faults(call);
+}
+
+std::string delete_fault(const Call& call) {
+  if (!call.bench.remove_fault(static_cast<std::uint64_t>(parse_integer(call.id()).value_or(0)))) {
+    throw NotFound(fmt::format("no fault has the id \"{}\"", call.id()));
+  }
+  return get_faults(call);
+}
+
+std::string get_clock(const Call& call) {
+  const Clock& clock = call.bench.clock();
+  std::string text;
+  json::Writer json(text);
+  json.object().key("time_s").number(to_seconds(clock.at(call.now).time_since_epoch()));
+  json.key("speed").text(clock_speed_text(clock.speed())).end();
+  return text;
+}
+
+std::string post_clock(const Call& call) {
+  std::optional<long double> seconds;
+  std::optional<double> speed;
+  call.read_body([&](const json::Node& root) {
+    if (!root.object({"advance_s", "speed"})) return;
+    if (root.value().items.empty()) root.complain("give advance_s, speed or both");
+    seconds = root["advance_s"].number();
+    if (const auto text = root["speed"].text()) root["speed"].attempt([&] { speed = parse_clock_speed(*text); });
+  });
+  const double old_speed = call.bench.clock().speed();
+  if (speed) call.bench.set_clock_speed(*speed, call.now);
+  try {
+    if (seconds) call.bench.advance_clock(static_cast<double>(*seconds), call.now);
+  } catch (const InputError&) {
+    call.bench.set_clock_speed(old_speed, call.now);
+    throw;
+  }
+  return get_clock(call);
+}
+
+std::string get_journal(const Call& call) {
+  constexpr std::size_t default_limit = 1000;
+  return call.journal.page(call.count("cursor", 0), call.count("limit", default_limit));
+}
+
+std::string post_reset(const Call& call) {
+  if (!trim(call.body).empty()) {
+    call.read_body([](const json::Node& root) {
+      for (const json::Node& member : root.members()) member.complain("a reset takes no keys");
+    });
+  }
+  call.bench.reset(call.now);
+  call.journal.clear();
+  return "{}";
+}
+
+struct Route {
+  std::string_view method;
+  std::string_view path;
+  std::string (*answer)(const Call&) = nullptr;
+  std::string_view parameters;  ///< Those that its query may have, with spaces between.
+
+  [[nodiscard]] bool matches(const http::Target& target) const {
+    return std::ranges::equal(
+        split(path.substr(1), '/'), target.path,
+        [](std::string_view own, std::string_view given) { return own == "{id}" || own == given; });
+  }
+
+  void check_query(const http::Target& target) const {
+    const auto known = split(parameters, ' ');
+    for (const auto& [name, value] : target.query) {
+      if (!parameters.empty() && std::ranges::find(known, name) != known.end()) continue;
+      throw InputError(fmt::format("unknown parameter \"{}\"{}", name, parameters.empty() ? "" : suggest(name, known)));
+    }
+  }
+};
+
+constexpr std::array routes{
+    Route{"GET", "/v1/meters", get_meters},
+    Route{"GET", "/v1/meters/{id}/values", get_values},
+    Route{"PATCH", "/v1/meters/{id}/values", patch_values, "dry_run"},
+    Route{"GET", "/v1/faults", get_faults},
+    Route{"POST", "/v1/faults", post_fault},
+    Route{"DELETE", "/v1/faults", delete_faults},
+    Route{"DELETE", "/v1/faults/{id}", delete_fault},
+    Route{"GET", "/v1/clock", get_clock},
+    Route{"POST", "/v1/clock", post_clock},
+    Route{"GET", "/v1/journal", get_journal, "cursor limit"},
+    Route{"POST", "/v1/reset", post_reset},
+};
+
+http::Response refuse_unrouted(std::string_view method, const http::Target& target) {
+  const std::string path = "/" + join(target.path, "/");
+  std::vector<std::string> allowed;
+  std::vector<std::string_view> paths;
+  for (const Route& route : routes) {
+    if (paths.empty() || paths.back() != route.path) paths.push_back(route.path);
+    if (route.matches(target)) allowed.emplace_back(route.method == "GET" ? "GET, HEAD" : route.method);
+  }
+  if (allowed.empty()) {
+    return http::error(Status::not_found, fmt::format("there is no route {}{}", path, suggest(path, paths)));
+  }
+  const std::string methods = join(allowed, ", ");
+  auto response = http::error(Status::method_not_allowed, fmt::format("{} takes {}, not {}", path, methods, method));
+  response.headers.emplace_back("Allow", methods);
+  return response;
+}
+
+}  // namespace
+
+http::Response Api::handle(const http::Request& request, Instant now) {
+  try {
+    const http::Target target(request.target);
+    for (const Route& route : routes) {
+      if (route.method != request.method || !route.matches(target)) continue;
+      route.check_query(target);
+      return {.body = route.answer({bench_, journal_, now, target, request.body}) + '\n'};
+    }
+    return refuse_unrouted(request.method, target);
+  } catch (const NotFound& error) {
+    return http::error(Status::not_found, error.what());
+  } catch (const InputError& error) {
+    return http::error(Status::bad_request, error.what());
+  }
+}
+
+}  // namespace metersim

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "sim/bus/bench.hpp"
+#include "sim/control/http.hpp"
+#include "sim/control/journal_ring.hpp"
+
+namespace metersim {
+
+/// The routes under /v1, as docs/control.md describes them. It sees no socket and no clock.
+class Api {
+ public:
+  /// Both must outlive it.
+  Api(Bench& bench, JournalRing& journal) : bench_(bench), journal_(journal) {}
+
+  /// A request that is refused has changed nothing.
+  http::Response handle(const http::Request& request, Instant now);
+
+ private:
+  Bench& bench_;
+  JournalRing& journal_;
+};
+
+}  // namespace metersim

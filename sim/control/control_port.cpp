@@ -1,0 +1,26 @@
+#include "sim/control/control_port.hpp"
+
+namespace metersim {
+
+ControlPort::ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Endpoint& endpoint, const std::string& token)
+    : loop_(loop),
+      bench_(bench),
+      upkeep_(upkeep),
+      guard_(endpoint.host, token),
+      api_(bench, journal_),
+      server_(loop, endpoint, *this) {
+  bench.add_observer(journal_);
+}
+
+std::optional<http::Response> ControlPort::refusal(const http::Request& header) const { return guard_.refusal(header); }
+
+http::Response ControlPort::handle(const http::Request& request) {
+  http::Response response = api_.handle(request, loop_.now());
+  if (request.method != "GET" && response.status == http::Status::ok) {
+    bench_.catch_up(loop_.now());  // Rescheduling puts off the upkeep, which a stream of changes would starve.
+    upkeep_.reschedule();
+  }
+  return response;
+}
+
+}  // namespace metersim

@@ -1,0 +1,71 @@
+#include "sim/control/journal_ring.hpp"
+
+#include <algorithm>
+
+#include "sim/base/json_writer.hpp"
+#include "sim/bus/journal.hpp"
+
+namespace metersim {
+namespace {
+
+bool is_uneventful(const Exchange& exchange) {
+  return exchange.is_frame && !exchange.reason && !exchange.reply.empty() && exchange.faults.empty() &&
+         exchange.delivery == nullptr && !exchange.new_line && warnings_of(exchange).empty();
+}
+
+}  // namespace
+
+std::string JournalRing::Entry::json(std::uint64_t sequence) const {
+  if (bus == nullptr) return {data.begin(), data.end()};
+  std::string text;
+  append_journal_entry(text,
+                       {.bus = bus,
+                        .connection = connection,
+                        .at = at,
+                        .protocol = protocol,
+                        .request = ByteView(data).first(request_size),
+                        .reply = ByteView(data).subspan(request_size),
+                        .meter = meter},
+                       sequence);
+  return text;
+}
+
+void JournalRing::observe(const Exchange& exchange) {
+  ++latest_;
+  Entry& entry = entries_.emplace_back();
+  if (is_uneventful(exchange)) {
+    entry = {exchange.bus, exchange.meter,    exchange.connection,
+             exchange.at,  exchange.protocol, exchange.request.size()};
+    entry.data.resize(exchange.request.size() + exchange.reply.size());
+    std::ranges::copy(exchange.reply, std::ranges::copy(exchange.request, entry.data.begin()).out);
+  } else {
+    std::string text;
+    append_journal_entry(text, exchange, latest_);
+    entry.data.assign(text.begin(), text.end());
+  }
+  bytes_ += entry.size();
+  for (; bytes_ > most_bytes_; entries_.pop_front()) bytes_ -= entries_.front().size();
+}
+
+std::string JournalRing::page(std::uint64_t cursor, std::size_t limit) const {
+  const std::uint64_t gone = latest_ - entries_.size();
+  const std::uint64_t seen = std::clamp(cursor, cleared_, latest_);
+  const std::uint64_t start = std::max(seen, gone);
+  std::string text;
+  json::Writer json(text, 2);
+  json.object().key("entries").array();
+  std::uint64_t last = start;
+  for (; last < latest_ && last - start < limit && text.size() < limits::journal_page_bytes; ++last) {
+    json.raw(entries_[last - gone].json(last + 1));
+  }
+  json.end().key("cursor").count(last).key("dropped").count(start - seen).end();
+  return text;
+}
+
+void JournalRing::clear() {
+  entries_.clear();
+  bytes_ = 0;
+  cleared_ = latest_;
+}
+
+}  // namespace metersim

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <deque>
+
+#include "sim/bus/exchange.hpp"
+#include "sim/control/limits.hpp"
+
+namespace metersim {
+
+/// The latest exchanges, within a number of bytes. A cursor is the "seq" of the last entry that a reader has seen.
+/// The bench must outlive it.
+class JournalRing final : public Observer {
+ public:
+  explicit JournalRing(std::size_t most_bytes = limits::journal_bytes) : most_bytes_(most_bytes) {}
+
+  void observe(const Exchange& exchange) override;
+  /// `{"entries": [...], "cursor": N, "dropped": N}`, with up to `limit` of the entries after `cursor`.
+  [[nodiscard]] std::string page(std::uint64_t cursor, std::size_t limit) const;
+  /// Numbering goes on, and what is cleared does not count as dropped.
+  void clear();
+
+ private:
+  /// Putting an exchange into words costs more than serving it, so an uneventful one is kept as bytes until it is
+  /// asked for. Any other is explained at once, while the meters are as it found them.
+  struct Entry {
+    const Bus* bus = nullptr;  ///< Null when `data` is finished JSON.
+    const Meter* meter = nullptr;
+    Connection connection;
+    Instant at{};
+    Protocol protocol = Protocol::rtu;
+    std::size_t request_size = 0;
+    Bytes data;  ///< The request, then the reply.
+
+    [[nodiscard]] std::size_t size() const { return sizeof(Entry) + data.capacity(); }
+    [[nodiscard]] std::string json(std::uint64_t sequence) const;
+  };
+
+  std::size_t most_bytes_;
+  std::size_t bytes_ = 0;
+  std::uint64_t latest_ = 0;
+  std::uint64_t cleared_ = 0;
+  std::deque<Entry> entries_;
+};
+
+}  // namespace metersim
