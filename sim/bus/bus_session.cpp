@@ -18,6 +18,16 @@ bool holds_a_request(ByteView burst, const Dialects& dialects) {
   return false;
 }
 
+/// A DL/T 645 reply that a fault made up gets the meter's preamble, and its address in place of a wildcard.
+void sign(Bytes& reply, const Meter& meter) {
+  auto frame = dlt645::parse(reply);
+  const auto& rules = meter.profile().dlt645;
+  if (!frame || !rules) return;
+  frame->address = meter.port().dlt645.value_or(frame->address);
+  reply.clear();
+  dlt645::append_frame(reply, *frame, rules->preamble);
+}
+
 }  // namespace
 
 BusSession::BusSession(Bus& bus, const Connection& connection, Peer& peer)
@@ -123,7 +133,9 @@ void BusSession::answer_with_faults(Exchange& exchange, std::span<Fault* const> 
   fired_.clear();
   for (Fault* fault : faults) {
     if ((withheld || !fault->kind().replaces_request) && fault->fire(shot)) fired_.push_back(fault->kind().name);
-    if (withheld && fault->kind().replaces_request) exchange.reply = injected_ = shot.frame();
+    if (!withheld || !fault->kind().replaces_request) continue;
+    if (shot.protocol == Protocol::dlt645) sign(shot.frame(), *exchange.meter);
+    exchange.reply = injected_ = shot.frame();
   }
   exchange.faults = fired_;
   upset_ = upset_ || !fired_.empty() || !held_.chunks.empty();

@@ -42,6 +42,8 @@ Fault::Fault(const FaultSpec& spec, std::uint64_t id, Seed seed)
   register_ = parameters.text("register");
   address_ = parameters.integer("address", 0, address_count - 1);
   if (register_ && !address_ && parse_integer(*register_)) address_ = parse_integer(*std::exchange(register_, {}));
+  if (address_ && (*address_ < 0 || *address_ >= address_count))
+    throw InputError("register takes a name, or an address from 0 to 0xFFFF");
   bus_ = parameters.text("bus");
   if (const auto link = parameters.text("link")) link_ = find_link(*link);
   nth_ = parameters.integer("nth", 1, INT32_MAX);

@@ -7,10 +7,11 @@ namespace {
 
 Action make(Parameters& parameters) {
   const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(-1);
+  if (by == 0) throw InputError("by=0 would change nothing");
   return [by](Shot& shot, Random& /*random*/) {
     if (!shot.has_reply()) return false;
     put_word(shot.frame(), 4, word_at(shot.frame(), 4) + by);
-    return by != 0;
+    return true;
   };
 }
 

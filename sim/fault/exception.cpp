@@ -15,7 +15,7 @@ Action make(Parameters& parameters) {
       append_frame(reply, shot.protocol, {message->unit, pdu, message->transaction});
     } else if (const auto request = dlt645::parse(shot.request)) {
       const std::uint8_t control = low_byte(request->control | dlt645::reply_flag | dlt645::error_flag);
-      dlt645::append_frame(reply, {request->address, control, {code}}, dlt645::preamble_size(shot.request));
+      dlt645::append_frame(reply, {request->address, control, {code}}, 0);
     }
     shot.delivery.chunks = {{Duration::zero(), reply}};
     return true;
