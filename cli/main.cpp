@@ -25,6 +25,7 @@ int main(int argc, char** argv) {
     add_serve(root);
     add_check(root);
     add_run(root);
+    add_gauntlet(root);
     add_profile(root);
     add_faults(root);
     add_ctl(root);
