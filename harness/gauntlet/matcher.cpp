@@ -41,7 +41,7 @@ std::string take_brackets(std::string_view& rest) {
     }
     rest.remove_prefix(size);
   }
-  if (rest.empty()) return open;  // For regcomp to refuse.
+  if (rest.empty()) return "[";  // For regcomp to refuse.
   rest.remove_prefix(1);
   return open + first + middle + last + "]";
 }
