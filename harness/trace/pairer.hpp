@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+
+#include "harness/trace/conversation.hpp"
+#include "harness/trace/event.hpp"
+
+namespace metersim {
+
+/// Turns events from `master` and `device` into exchanges, in the order of their requests. It holds only those that a
+/// late reply could still change, so its memory does not grow with the trace.
+class Pairer final : public EventSink {
+ public:
+  /// `profile`, which may be null, gives the layout of function codes.
+  Pairer(RecordedSink sink, const Profile* profile) : sink_(std::move(sink)), profile_(profile) {}
+
+  void add(const TraceEvent& event) override;
+  void finish() override;
+
+ private:
+  struct Stream {
+    explicit Stream(const Profile* profile) : conversation(profile) {}
+
+    Conversation conversation;
+    Protocol protocol = Protocol::rtu;
+    bool master_left = false;
+    Bytes partial;             ///< The start of a request,
+    TraceEvent partial_event;  ///< and when and where it was last added to.
+  };
+  using Streams = std::map<std::string, Stream, std::less<>>;
+
+  void add_request_bytes(Streams::iterator stream, const TraceEvent& event);
+  void add_reply_bytes(Streams::iterator stream, const TraceEvent& event);
+  void flush_partial(Streams::iterator stream);
+  void begin(Streams::iterator stream, const TraceEvent& event, ByteView request, Shape shape);
+  void close(Streams::iterator stream);
+  void emit_closed();
+
+  RecordedSink sink_;
+  const Profile* profile_;
+  Streams streams_;
+  std::deque<std::shared_ptr<OpenExchange>> queue_;
+  std::optional<Duration> origin_;
+  std::uint64_t count_ = 0;
+};
+
+}  // namespace metersim

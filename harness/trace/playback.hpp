@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+
+#include "harness/trace/recorded.hpp"
+#include "sim/bus/script.hpp"
+
+namespace metersim {
+
+struct PlaybackOptions {
+  bool in_order = false;  ///< Each request must be the next of the trace, where otherwise any recorded one will do.
+  double speed = 1;       ///< Delays are divided by it.
+};
+
+/// Plays the device's side of a trace. Its place in the trace is shared by all connections, as masters reconnect.
+class Playback final : public Script {
+ public:
+  Playback(std::vector<Recorded> exchanges, PlaybackOptions options);
+
+  [[nodiscard]] std::size_t size() const { return exchanges_.size(); }
+  [[nodiscard]] bool serves(UnitId unit) const override { return units_.test(byte_of(unit)); }
+  std::optional<Delivery> play(Exchange& exchange) override;
+  void rewind() override;
+
+ private:
+  /// The recordings of one request.
+  struct Takes {
+    std::vector<std::size_t> indexes;
+    std::size_t played = 0;
+  };
+
+  const Recorded* choose(const Exchange& exchange);
+  [[nodiscard]] std::string explain_miss(const Exchange& exchange) const;
+  [[nodiscard]] Delivery with_live_transactions(const Recorded& recorded, std::uint16_t live);
+  void scale(Delivery& delivery, bool timed) const;
+
+  std::vector<Recorded> exchanges_;
+  PlaybackOptions options_;
+  bool replies_only_ = false;
+  std::bitset<256> units_;
+  std::map<Bytes, Takes> takes_;
+  std::size_t next_ = 0;
+  std::map<std::uint64_t, std::uint16_t> shifts_;  ///< Live less recorded transaction id, by exchange number.
+  Bytes reply_;
+  std::string remark_;
+};
+
+}  // namespace metersim

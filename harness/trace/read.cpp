@@ -1,0 +1,90 @@
+#include "harness/trace/read.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "harness/trace/capture/capture.hpp"
+#include "harness/trace/orienter.hpp"
+#include "harness/trace/pairer.hpp"
+#include "harness/trace/text/text_log.hpp"
+#include "sim/base/error.hpp"
+#include "sim/base/text.hpp"
+#include "sim/wire/frame.hpp"
+
+namespace metersim {
+namespace {
+
+constexpr std::string_view capture_format = "pcap";
+
+/// A number stands for a stream of that very name, or for a port.
+bool is_stream(const std::string& name, const std::string& wanted) {
+  if (!parse_integer(wanted)) return name.find(wanted) != std::string::npos;
+  return name == wanted || (name + " ").find(":" + wanted + " ") != std::string::npos;
+}
+
+bool passes(const Recorded& exchange, const TraceOptions& options) {
+  if (exchange.number < options.first || exchange.number > options.last) return false;
+  if (!options.stream.empty() && !is_stream(exchange.stream, options.stream)) return false;
+  if (!options.unit) return true;
+  const Bytes frame = exchange.request.empty() ? exchange.received.bytes() : exchange.request;
+  const auto message = unwrap(exchange.protocol, frame);
+  return message && message->unit == options.unit;
+}
+
+std::string listed(const std::vector<std::string_view>& names) { return join({names.begin(), names.end()}, ", "); }
+
+}  // namespace
+
+std::vector<std::string_view> trace_format_names() {
+  std::vector<std::string_view> names = text_format_names();
+  names.push_back(capture_format);
+  return names;
+}
+
+Reading read_trace(TraceInput& input, const TraceOptions& options, const RecordedSink& sink) {
+  const std::string format = lower(options.format) == "pcapng" ? std::string(capture_format) : lower(options.format);
+  const auto names = trace_format_names();
+  if (!format.empty() && std::ranges::find(names, format) == names.end()) {
+    throw InputError(fmt::format("there is no format \"{}\"{}", options.format, suggest(format, names)));
+  }
+  std::uint64_t found = 0;
+  std::uint64_t passed = 0;
+  std::set<std::string> streams;
+  Pairer pairer(
+      [&](Recorded&& exchange) {
+        ++found;
+        if (passed == 0 && streams.size() < 10 && !exchange.stream.empty()) streams.insert(exchange.stream);
+        if (!passes(exchange, options)) return;
+        ++passed;
+        sink(std::move(exchange));
+      },
+      options.profile.get());
+  Orienter orienter(pairer, options.profile.get());
+  const bool capture = format.empty() ? is_capture(input) : format == capture_format;
+  Reading reading = capture ? read_capture(input, orienter) : read_text_log(input, format, orienter);
+  orienter.finish();
+  if (found == 0) {
+    throw InputError(fmt::format("{}: no Modbus or DL/T 645 frames found\n{}Formats understood: {}", input.name(),
+                                 describe_reading(input.name(), reading), listed(names)));
+  }
+  if (passed == 0) {
+    throw InputError(fmt::format("{}: the filters leave none of its {}{}", input.name(), counted(found, "exchange"),
+                                 streams.empty() ? "" : "; streams: " + printable(listed({streams.begin(), streams.end()}))));
+  }
+  return reading;
+}
+
+std::string describe_reading(const std::string& name, const Reading& reading) {
+  std::string text = fmt::format("{}: {}used {} of {}\n", name, reading.format.empty() ? "" : "read as " + reading.format + "; ",
+                                 reading.used, counted(reading.total, reading.unit));
+  for (const Reading::Doubt& doubt : reading.doubts) {
+    const std::string place = reading.unit == "line" ? "" : " " + reading.unit + " ";
+    text += fmt::format("{}:{}{}: {}\n", name, place, doubt.place, printable(doubt.cause));
+  }
+  const std::uint64_t more = reading.doubt_count - reading.doubts.size();
+  return more == 0 ? text : text + fmt::format("{}: and {} more like these\n", name, more);
+}
+
+}  // namespace metersim

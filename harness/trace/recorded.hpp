@@ -1,0 +1,66 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <functional>
+#include <string>
+
+#include "sim/wire/chunk.hpp"
+#include "sim/wire/types.hpp"
+
+namespace metersim {
+
+/// In the order of their names.
+enum class Anomaly : std::uint8_t {
+  bad_crc,
+  bad_length,
+  duplicate,
+  echo,
+  exception,
+  late,
+  no_reply,
+  noise,
+  split,
+  truncated,
+  wrong_count,
+  wrong_function,
+  wrong_transaction,
+  wrong_unit,
+};
+inline constexpr std::array<std::string_view, 14> anomaly_names{
+    "bad_crc", "bad_length", "duplicate",   "echo",           "exception",         "late",      "no_reply", "noise",
+    "split",   "truncated",  "wrong_count", "wrong_function", "wrong_transaction", "wrong_unit"};
+
+struct Anomalies : std::bitset<anomaly_names.size()> {
+  void add(Anomaly anomaly) { set(static_cast<std::size_t>(anomaly)); }
+  [[nodiscard]] bool has(Anomaly anomaly) const { return test(static_cast<std::size_t>(anomaly)); }
+};
+
+/// "echo, noise"
+std::string to_text(const Anomalies& anomalies);
+
+/// One request of a trace, and what became of it.
+struct Recorded {
+  /// Where an MBAP header stands among the received bytes, and the number of the exchange that it belongs to.
+  struct Header {
+    std::size_t offset = 0;
+    std::uint64_t owner = 0;
+  };
+
+  std::uint64_t number = 0;  ///< From 1, in the order of the requests.
+  std::uint64_t place = 0;   ///< The line or packet where it starts.
+  std::string stream;
+  std::optional<Duration> time;  ///< Since the first event that had one.
+  Protocol protocol = Protocol::rtu;
+  Bytes request;  ///< Empty when the trace shows none.
+  bool request_is_sound = false;
+  Delivery received;  ///< Every byte that came after it and before the next request.
+  std::vector<Header> headers;
+  Bytes reply;                      ///< The sound frame that answers it, even if that came late. Else empty.
+  std::optional<Duration> latency;  ///< Until the last byte of `reply`.
+  Anomalies anomalies;
+};
+
+using RecordedSink = std::function<void(Recorded&& exchange)>;
+
+}  // namespace metersim
