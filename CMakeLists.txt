@@ -20,6 +20,7 @@ find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
 
 include(cmake/layers.cmake)
 include(cmake/embed.cmake)
@@ -32,7 +33,7 @@ target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
                       PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)
 
 metersim_layer(metersim_harness harness ${suites_source})
-target_link_libraries(metersim_harness PUBLIC metersim_sim)
+target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE PkgConfig::pcap)
 
 # Loaded into other people's programs, so it brings neither a C++ runtime nor a sanitizer's.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.cpp)

@@ -97,10 +97,12 @@ std::string banner(Emulator& emulator) {
   for (std::size_t i = 0; i < bench.buses().size(); ++i) {
     const Bus& bus = *bench.buses()[i];
     const std::string name = bench.buses().size() > 1 ? " of bus " + printable(bus.name()) : "";
-    text += fmt::format("Meters{}:\n{}Links:\n{}", name, meter_table(bus), link_table(site.groups()[i]));
+    if (!bus.meters().empty()) text += fmt::format("Meters{}:\n{}", name, meter_table(bus));
+    text += "Links:\n" + link_table(site.groups()[i]);
   }
   if (!emulator.control_address().empty()) text += fmt::format("Control: http://{}/\n", emulator.control_address());
   text += chance_line(bench);
+  if (bench.first_bus().script() != nullptr) return text;
   return text + suggestion(bench.first_bus().meters().front(), site.groups().front());
 }
 

@@ -44,10 +44,10 @@ void BenchFlags::add_to(const Command& command) {
   command.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
 }
 
-BenchSpec BenchFlags::spec() const {
+BenchSpec BenchFlags::spec(bool needs_meters) const {
   BenchSpec spec;
   if (bench.empty()) {
-    if (meters.empty())
+    if (meters.empty() && needs_meters)
       throw InputError("give a METER or --bench FILE; `metersim profile list` shows the built-in meters");
     BusSpec& bus = spec.buses.emplace_back();
     for (const std::string& meter : meters) bus.meters.push_back({meter, ""});

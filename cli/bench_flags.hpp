@@ -34,7 +34,7 @@ struct BenchFlags {
 
   void add_to(const Command& command);
   /// Picks a seed if none is given. Throws an InputError.
-  [[nodiscard]] BenchSpec spec() const;
+  [[nodiscard]] BenchSpec spec(bool needs_meters = true) const;
 };
 
 }  // namespace metersim::cli

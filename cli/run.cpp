@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/master_flags.hpp"
+#include "cli/playback_flags.hpp"
 #include "harness/master/conduct.hpp"
 #include "harness/report/junit.hpp"
 #include "sim/base/terminal.hpp"
@@ -14,6 +15,7 @@ namespace {
 
 struct RunFlags {
   BenchFlags bench;
+  PlaybackFlags playback;
   LogFlags log;
   MasterFlags master;
   Demands demands;
@@ -21,16 +23,17 @@ struct RunFlags {
 
 int run(const RunFlags& flags) {
   const MasterSpec master = flags.master.spec();
-  const BenchSpec spec = with_master_links(flags.bench.spec());
+  const BenchSpec spec = with_master_links(flags.bench.spec(!flags.playback.given()));
   Loop loop;
   Signals signals(loop);
   Emulator emulator(loop, spec);
   Conduct conduct(emulator.bench(), flags.demands);
   if (!flags.master.junit.empty()) write_atomically(flags.master.junit, "");  // A bad path should fail before the run.
+  const std::string playing = flags.playback.put_on(emulator.bench());
   ExchangeLog log(flags.log, STDERR_FILENO);
   emulator.bench().add_observer(conduct);
   emulator.bench().add_observer(log);
-  log.say(chance_line(emulator.bench()));
+  log.say(playing + chance_line(emulator.bench()));
   const Ending ending = run_master(loop, signals, emulator, master);
   log.say(conduct.report(ending, wants_colour(STDERR_FILENO)));
   const std::vector<Result> results = conduct.judge(ending);
@@ -45,6 +48,7 @@ void add_run(const Command& root) {
   const auto flags = std::make_shared<RunFlags>();
   const Command command = root.subcommand("run", "Serve for the life of a master, given after --, then judge it");
   flags->bench.add_to(command);
+  flags->playback.add_to(command);
   flags->log.add_to(command);
   flags->master.add_to(command, "End the command after this long, with status 124");
   command.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");

@@ -4,6 +4,7 @@
 #include "cli/bench_flags.hpp"
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
+#include "cli/playback_flags.hpp"
 #include "cli/service.hpp"
 
 namespace metersim::cli {
@@ -11,18 +12,20 @@ namespace {
 
 struct ServeFlags {
   BenchFlags bench;
+  PlaybackFlags playback;
   LogFlags log;
   std::string ready_file;
 };
 
 int serve(const ServeFlags& flags) {
-  BenchSpec spec = flags.bench.spec();
+  BenchSpec spec = flags.bench.spec(!flags.playback.given());
   spec.default_links_to({{LinkKind::pty, ""}, {LinkKind::tcp, "0"}});
   Service service;
   Emulator emulator(service.loop(), spec);
+  const std::string playing = flags.playback.put_on(emulator.bench());
   ExchangeLog log(flags.log, STDOUT_FILENO);  // Only now, so that a failed start spares an old journal.
   emulator.bench().add_observer(log);
-  log.say(banner(emulator));
+  log.say(playing + banner(emulator));
   service.announce(flags.ready_file, emulator.ready_json());
   service.loop().run();
   emulator.close();
@@ -35,6 +38,7 @@ void add_serve(const Command& root) {
   const auto flags = std::make_shared<ServeFlags>();
   const Command command = root.subcommand("serve", "Emulate meters until stopped");
   flags->bench.add_to(command);
+  flags->playback.add_to(command);
   flags->log.add_to(command);
   command.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
   command.footer("With no link given, it opens a pty and a free TCP port.");

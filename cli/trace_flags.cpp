@@ -64,7 +64,8 @@ Reading TraceFlags::read(const ProfilePtr& profile, const RecordedSink& sink) co
   if (!range.empty()) parse_range(range, options);
   TraceInput input(path);
   Progress progress;
-  if (::isatty(STDERR_FILENO) == 1) input.on_progress = [&](std::uint64_t done, std::uint64_t total) { progress.update(done, total); };
+  if (::isatty(STDERR_FILENO) == 1)
+    input.on_progress = [&](std::uint64_t done, std::uint64_t total) { progress.update(done, total); };
   Reading reading = read_trace(input, options, sink);
   progress.hide();
   write_all(STDERR_FILENO, describe_reading(input.name(), reading));

@@ -17,6 +17,7 @@ build_needs=(
   "libfmt-dev header fmt/core.h"
   "libcli11-dev header CLI/CLI.hpp"
   "libmuparser-dev header muParser.h"
+  "libpcap-dev header pcap/pcap.h"
 )
 unit_test_needs=(
   "doctest-dev header doctest/doctest.h"

@@ -33,6 +33,7 @@ std::string_view heading_of(Cause cause) {
     case Cause::wrong_protocol: return "wrong protocol";
     case Cause::collision: return "collisions";
     case Cause::line_mismatch: return "wrong line settings";
+    case Cause::not_recorded: return "requests that the trace does not hold";
     case Cause::no_gap: return "no silence between frames";
     case Cause::early_request: return "requests sent before the last was answered";
     default: return "refused writes";

@@ -64,6 +64,7 @@ Ending run_master(Loop& loop, Signals& signals, Emulator& emulator, const Master
   CommandSpec command{.timeout = master.timeout, .streams = master.streams};
   for (const std::string& word : master.words) command.words.push_back(filled(word, places));
   for (const auto& [name, text] : places) command.environment[variable_for(name)] = text;
+  if (!emulator.token().empty()) command.environment["METERSIM_TOKEN"] = emulator.token();
   const TemporaryFolder folder;
   write_atomically(command.environment["METERSIM_READY_FILE"] = folder.file("ready.json"), emulator.ready_json());
   const Fd library = master.uart ? preload_uart(emulator.site(), command.environment) : Fd();

@@ -24,7 +24,7 @@ struct TraceEvent {
   std::string_view stream;       ///< Names a connection or line. Streams are paired apart.
   std::uint64_t place = 0;       ///< The number of its line or packet.
   std::optional<Hangup> hangup;  ///< That side ended the stream, after any bytes.
-  bool time_is_coarse = false;  ///< Good enough to show, but not to take a delay from.
+  bool time_is_coarse = false;   ///< Good enough to show, but not to take a delay from.
 };
 
 class EventSink {

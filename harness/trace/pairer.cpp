@@ -91,7 +91,8 @@ void Pairer::add_reply_bytes(Streams::iterator stream, const TraceEvent& event) 
     std::vector<Chunk>& chunks = recorded.received.chunks;
     const Duration floor = chunks.empty() ? Duration::zero() : chunks.back().after;
     chunks.push_back(
-        {event.time && recorded.time && !event.time_is_coarse ? std::max(floor, *event.time - *recorded.time) : floor, copy_of(bytes)});
+        {event.time && recorded.time && !event.time_is_coarse ? std::max(floor, *event.time - *recorded.time) : floor,
+         copy_of(bytes)});
     current->received_size += bytes.size();
     rest = rest.subspan(bytes.size());
   }

@@ -20,7 +20,9 @@ Bytes key_of(Protocol protocol, ByteView request, bool sound) {
   return key;
 }
 
-Bytes key_of(const Recorded& recorded) { return key_of(recorded.protocol, recorded.request, recorded.request_is_sound); }
+Bytes key_of(const Recorded& recorded) {
+  return key_of(recorded.protocol, recorded.request, recorded.request_is_sound);
+}
 Bytes key_of(const Exchange& live) { return key_of(live.protocol, live.request, live.is_frame); }
 
 /// Differing bytes first, and then by how much they differ, so that a neighbouring address is nearer than a far one.
@@ -34,13 +36,15 @@ std::pair<std::size_t, int> distance(ByteView a, ByteView b) {
 }
 
 std::string name_of(const Recorded& recorded) {
-  return fmt::format("exchange {}, {} {} ({})", recorded.number, describe_addressee(recorded.protocol, recorded.request),
+  return fmt::format("exchange {}, {} {} ({})", recorded.number,
+                     describe_addressee(recorded.protocol, recorded.request),
                      describe_request(recorded.protocol, recorded.request, nullptr), to_hex(recorded.request));
 }
 
 bool is_well_formed(const Recorded& recorded) {
   Anomalies others = recorded.anomalies;
-  for (const Anomaly harmless : {Anomaly::exception, Anomaly::split, Anomaly::no_reply}) others.reset(static_cast<std::size_t>(harmless));
+  for (const Anomaly harmless : {Anomaly::exception, Anomaly::split, Anomaly::no_reply})
+    others.reset(static_cast<std::size_t>(harmless));
   return others.none();
 }
 
@@ -58,13 +62,15 @@ Delivery rewrapped(const Recorded& recorded, const Exchange& live) {
 
 }  // namespace
 
-Playback::Playback(std::vector<Recorded> exchanges, PlaybackOptions options) : exchanges_(std::move(exchanges)), options_(options) {
+Playback::Playback(std::vector<Recorded> exchanges, PlaybackOptions options)
+    : exchanges_(std::move(exchanges)), options_(options) {
   const auto unasked = [](const Recorded& recorded) { return recorded.request.empty(); };
   replies_only_ = std::ranges::all_of(exchanges_, unasked);
   if (!replies_only_) std::erase_if(exchanges_, unasked);  // Such as the first packet of a capture.
   for (std::size_t i = 0; i < exchanges_.size(); ++i) {
     const Recorded& recorded = exchanges_[i];
-    if (const auto message = unwrap(recorded.protocol, replies_only_ ? recorded.reply : recorded.request)) units_.set(byte_of(message->unit));
+    if (const auto message = unwrap(recorded.protocol, replies_only_ ? recorded.reply : recorded.request))
+      units_.set(byte_of(message->unit));
     takes_[key_of(recorded)].indexes.push_back(i);
   }
   units_.reset(0);
@@ -82,7 +88,8 @@ const Recorded* Playback::choose(const Exchange& exchange) {
     return exchange.is_frame && !over ? &exchanges_[std::min(next_++, exchanges_.size() - 1)] : nullptr;
   }
   const Bytes key = key_of(exchange);
-  if (options_.in_order) return next_ < exchanges_.size() && key_of(exchanges_[next_]) == key ? &exchanges_[next_++] : nullptr;
+  if (options_.in_order)
+    return next_ < exchanges_.size() && key_of(exchanges_[next_]) == key ? &exchanges_[next_++] : nullptr;
   const auto found = takes_.find(key);
   if (found == takes_.end()) return nullptr;
   Takes& takes = found->second;
@@ -91,10 +98,12 @@ const Recorded* Playback::choose(const Exchange& exchange) {
 
 std::string Playback::explain_miss(const Exchange& exchange) const {
   if (options_.in_order) {
-    return next_ < exchanges_.size() ? "out of order; next in the trace is " + name_of(exchanges_[next_]) : "the trace has ended";
+    return next_ < exchanges_.size() ? "out of order; next in the trace is " + name_of(exchanges_[next_])
+                                     : "the trace has ended";
   }
   const Bytes key = key_of(exchange);
-  const auto nearest = std::ranges::min_element(takes_, {}, [&](const auto& entry) { return distance(key, entry.first); });
+  const auto nearest =
+      std::ranges::min_element(takes_, {}, [&](const auto& entry) { return distance(key, entry.first); });
   return "not in the trace; nearest is " + name_of(exchanges_[nearest->second.indexes.front()]);
 }
 
@@ -142,7 +151,8 @@ std::optional<Delivery> Playback::play(Exchange& exchange) {
   Delivery delivery;
   if ((recorded->protocol == Protocol::tcp) != (exchange.protocol == Protocol::tcp)) {
     delivery = rewrapped(*recorded, exchange);
-    if (!is_well_formed(*recorded)) remark_ += fmt::format("; that needs a link that carries {}", name_of(recorded->protocol));
+    if (!is_well_formed(*recorded))
+      remark_ += fmt::format("; that needs a link that carries {}", name_of(recorded->protocol));
   } else if (exchange.protocol == Protocol::tcp && exchange.request.size() >= 2) {
     delivery = with_live_transactions(*recorded, word_at(exchange.request, 0));
   } else {

@@ -70,15 +70,17 @@ Reading read_trace(TraceInput& input, const TraceOptions& options, const Recorde
                                  describe_reading(input.name(), reading), listed(names)));
   }
   if (passed == 0) {
-    throw InputError(fmt::format("{}: the filters leave none of its {}{}", input.name(), counted(found, "exchange"),
-                                 streams.empty() ? "" : "; streams: " + printable(listed({streams.begin(), streams.end()}))));
+    throw InputError(
+        fmt::format("{}: the filters leave none of its {}{}", input.name(), counted(found, "exchange"),
+                    streams.empty() ? "" : "; streams: " + printable(listed({streams.begin(), streams.end()}))));
   }
   return reading;
 }
 
 std::string describe_reading(const std::string& name, const Reading& reading) {
-  std::string text = fmt::format("{}: {}used {} of {}\n", name, reading.format.empty() ? "" : "read as " + reading.format + "; ",
-                                 reading.used, counted(reading.total, reading.unit));
+  std::string text =
+      fmt::format("{}: {}used {} of {}\n", name, reading.format.empty() ? "" : "read as " + reading.format + "; ",
+                  reading.used, counted(reading.total, reading.unit));
   for (const Reading::Doubt& doubt : reading.doubts) {
     const std::string place = reading.unit == "line" ? "" : " " + reading.unit + " ";
     text += fmt::format("{}:{}{}: {}\n", name, place, doubt.place, printable(doubt.cause));

@@ -21,8 +21,8 @@ struct TraceOptions {
 /// The names that `format` takes.
 std::vector<std::string_view> trace_format_names();
 
-/// Reads a log, capture, journal or recording, and hands on its exchanges in order. Throws an InputError when it holds no
-/// frames, or the filters leave none.
+/// Reads a log, capture, journal or recording, and hands on its exchanges in order. Throws an InputError when it holds
+/// no frames, or the filters leave none.
 Reading read_trace(TraceInput& input, const TraceOptions& options, const RecordedSink& sink);
 
 /// The format, how much was used, and each place that looked like a frame and was not. Whole lines.

@@ -199,6 +199,7 @@ void Bench::reset(Instant now) {
   clock_.restart(now);
   for (const auto& bus : buses_) {
     for (Meter& meter : bus->meters()) meter.reset();
+    if (Script* script = bus->script()) script->rewind();
   }
   power_on();
 }

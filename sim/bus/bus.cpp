@@ -38,7 +38,7 @@ std::unique_ptr<Session> Bus::open(const Connection& connection, Peer& peer) {
 }
 
 Operation Bus::operation(UnitId unit, FunctionCode code) const {
-  if (serves(unit)) return by_unit_.at(byte_of(unit)).front()->profile().layout(code);
+  if (const auto& meters = by_unit_.at(byte_of(unit)); !meters.empty()) return meters.front()->profile().layout(code);
   if (unit == UnitId::broadcast) {
     for (const Meter& meter : meters_) {
       if (meter.profile().operation(code) != Operation::unknown) return meter.profile().operation(code);

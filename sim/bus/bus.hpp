@@ -3,6 +3,7 @@
 #include "sim/bus/clock.hpp"
 #include "sim/bus/exchange.hpp"
 #include "sim/bus/fault_set.hpp"
+#include "sim/bus/script.hpp"
 #include "sim/wire/frame.hpp"
 #include "sim/wire/serial_framer.hpp"
 
@@ -42,13 +43,18 @@ class Bus final : public Responder, public Dialects {
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
   void set_keeper(Keeper* keeper) { keeper_ = keeper; }
   void set_faults(FaultSet* faults) { faults_ = faults; }
+  void set_script(std::unique_ptr<Script> script) { script_ = std::move(script); }
+  /// May be null.
+  [[nodiscard]] Script* script() const { return script_.get(); }
   /// See due_faults.
   std::vector<Fault*> faults_due(const Exchange& exchange);
   /// Stops telling observers, who may then go away.
   void remove_observers() { observers_.clear(); }
 
   std::unique_ptr<Session> open(const Connection& connection, Peer& peer) override;
-  [[nodiscard]] bool serves(UnitId unit) const override { return !by_unit_.at(byte_of(unit)).empty(); }
+  [[nodiscard]] bool serves(UnitId unit) const override {
+    return !by_unit_.at(byte_of(unit)).empty() || (script_ && script_->serves(unit));
+  }
   [[nodiscard]] Operation operation(UnitId unit, FunctionCode code) const override;
 
   /// The meters that a sound frame is for, whatever its line settings. Good until the next call.
@@ -77,6 +83,7 @@ class Bus final : public Responder, public Dialects {
   std::vector<Meter*> addressees_;
   std::vector<Observer*> observers_;
   std::vector<const Meter*> served_by_;
+  std::unique_ptr<Script> script_;
   Keeper* keeper_ = nullptr;
   FaultSet* faults_ = nullptr;
   bool ports_changed_ = false;

@@ -104,6 +104,7 @@ void BusSession::handle(Exchange exchange) {
   if (hung_up_) return;
   exchange.early = exchange.is_frame && connection_.link != LinkKind::tcp && (replied_in_batch_ || !outbox_.empty());
   exchange.follows_fault = upset_ && !replied_in_batch_;
+  if (!exchange.reason && bus_.script() != nullptr && play(exchange)) return;
   if (!exchange.is_frame || exchange.reason) {
     if (!exchange.reason) exchange.reason.cause = classify_junk(exchange.protocol, exchange.request, bus_);
     bus_.publish(exchange);
@@ -122,19 +123,41 @@ void BusSession::handle(Exchange exchange) {
   if (exchange.new_line) new_line_ = exchange.new_line;
 }
 
-void BusSession::answer_with_faults(Exchange& exchange, std::span<Fault* const> faults) {
+bool BusSession::play(Exchange& exchange) {
+  auto played = bus_.script()->play(exchange);
+  if (!played) return false;
+  const auto meters =
+      exchange.is_frame ? bus_.addressees(exchange.protocol, exchange.request) : std::span<Meter* const>{};
+  if (meters.size() == 1) exchange.meter = meters.front();  // Only to give the log its names.
+  exchange.line = exchange.master_line.value_or(bus_.line());
+  // Faults start from one sound reply. What a trace has spoiled already is left as it is.
+  const bool plain = exchange.is_frame && played->chunks.size() == 1 && is_sound(exchange.protocol, exchange.reply);
+  const std::vector<Fault*> faults = plain ? bus_.faults_due(exchange) : std::vector<Fault*>{};
+  answer_with_faults(exchange, faults, std::move(played));
+  upset_ = true;  // Whatever the master does next, the trace may have provoked it.
+  replied_in_batch_ = replied_in_batch_ || !exchange.reply.empty();
+  return true;
+}
+
+void BusSession::answer_with_faults(Exchange& exchange, std::span<Fault* const> faults,
+                                    std::optional<Delivery> played) {
   Shot shot{.protocol = exchange.protocol, .request = exchange.request};
   if (const auto message = unwrap(exchange.protocol, exchange.request)) {
     shot.operation = bus_.operation(message->unit, FunctionCode{message->pdu[0]});
   }
-  const bool withheld = !faults.empty() && faults.front()->kind().replaces_request && bus_.withhold(exchange);
-  if (!withheld) bus_.answer(exchange);
-  if (!exchange.reply.empty()) shot.delivery.chunks.push_back({Duration::zero(), copy_of(exchange.reply)});
+  const bool withheld =
+      !faults.empty() && faults.front()->kind().replaces_request && (played || bus_.withhold(exchange));
+  if (played) {
+    shot.delivery = std::move(*played);
+  } else if (!withheld) {
+    bus_.answer(exchange);
+    if (!exchange.reply.empty()) shot.delivery.chunks.push_back({Duration::zero(), copy_of(exchange.reply)});
+  }
   fired_.clear();
   for (Fault* fault : faults) {
     if ((withheld || !fault->kind().replaces_request) && fault->fire(shot)) fired_.push_back(fault->kind().name);
     if (!withheld || !fault->kind().replaces_request) continue;
-    if (shot.protocol == Protocol::dlt645) sign(shot.frame(), *exchange.meter);
+    if (shot.protocol == Protocol::dlt645 && exchange.meter != nullptr) sign(shot.frame(), *exchange.meter);
     exchange.reply = injected_ = shot.frame();
   }
   exchange.faults = fired_;

@@ -23,7 +23,9 @@ class BusSession final : public Session {
   [[nodiscard]] Exchange begin(const Piece& piece, Instant now) const;
   void handle(Exchange exchange);
   /// Carries a request out and lets the faults work on its reply.
-  void answer_with_faults(Exchange& exchange, std::span<Fault* const> faults);
+  void answer_with_faults(Exchange& exchange, std::span<Fault* const> faults, std::optional<Delivery> played = {});
+  /// Returns whether the bus's script dealt with it.
+  bool play(Exchange& exchange);
   void deliver(Exchange& exchange, Delivery delivery);
 
   Bus& bus_;

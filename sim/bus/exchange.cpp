@@ -36,6 +36,12 @@ std::string explain_absence(const Exchange& exchange) {
                      join(present, ", "));
 }
 
+std::string shortened(ByteView bytes) {
+  constexpr std::size_t most = 32;
+  return bytes.size() <= most ? to_hex(bytes)
+                              : fmt::format("{} ... ({} bytes)", to_hex(bytes.first(most)), bytes.size());
+}
+
 std::string explain_line(const Exchange& exchange) {
   return fmt::format("the master uses {} and {} uses {}", to_text(exchange.master_line.value_or(LineSettings{})),
                      exchange.misread_by->id(), to_text(exchange.wanted_line));
@@ -55,6 +61,7 @@ std::string explain(const Exchange& exchange) {
     case Cause::other_device: return "another meter's reply, not a request";
     case Cause::line_mismatch: return explain_line(exchange);
     case Cause::injected: return "an injected exception; the request was not carried out";
+    case Cause::not_recorded: return std::string(exchange.remark);
     case Cause::not_saved: return "the state file cannot be written, so the write was undone";
     case Cause::collision:
       return fmt::format("{} and {} both answered, and their replies collided", exchange.meter->id(),
@@ -88,16 +95,10 @@ std::vector<Warning> warnings_of(const Exchange& exchange) {
 }
 
 std::string summarise(const Exchange& exchange, std::size_t most_values) {
-  std::string text;
-  if (exchange.is_frame) {
-    text = describe_request(exchange.protocol, exchange.request, exchange.profile());
-  } else {
-    constexpr std::size_t most_bytes = 32;
-    text = to_hex(exchange.request.first(std::min(exchange.request.size(), most_bytes)));
-    if (exchange.request.size() > most_bytes) text += fmt::format(" ... ({} bytes)", exchange.request.size());
-  }
+  const std::string text = exchange.is_frame ? describe_request(exchange.protocol, exchange.request, exchange.profile())
+                                             : shortened(exchange.request);
   if (exchange.reply.empty()) return text + " -> silence";
-  if (exchange.reason.cause == Cause::collision && exchange.protocol != Protocol::tcp) return text + " -> garbled";
+  if (!is_sound(exchange.protocol, exchange.reply)) return text + " -> garbled: " + shortened(exchange.reply);
   return text + " -> " +
          describe_reply(exchange.protocol, exchange.request, exchange.reply, exchange.profile(), most_values);
 }

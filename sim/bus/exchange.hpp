@@ -29,6 +29,7 @@ struct Exchange {
   bool early = false;                        ///< It came on a serial line before the last reply was out.
   bool follows_fault = false;                ///< A fault had upset the line just before.
   std::span<const std::string_view> faults;  ///< The kinds that changed this reply.
+  std::string_view remark;                   ///< From a script: what it played, or why nothing.
   const Delivery* delivery = nullptr;        ///< What the master gets, unless that is `reply`, at once.
 
   [[nodiscard]] const Profile* profile() const { return meter == nullptr ? nullptr : &meter->profile(); }

@@ -18,7 +18,7 @@ void write_delivery(json::Writer& json, const Delivery& delivery) {
     json.object().key("after_s").number(to_seconds(chunk.after)).key("bytes").hex(chunk.bytes).end();
   }
   json.end();
-  if (delivery.hangup) json.key("hangup").text(delivery.hangup == Hangup::reset ? "reset" : "close");
+  if (delivery.hangup) json.key("hangup").text(name_of(*delivery.hangup));
 }
 
 }  // namespace
@@ -41,6 +41,7 @@ void append_journal_entry(std::string& out, const Exchange& exchange, std::uint6
   } else {
     json.null();
   }
+  if (!exchange.remark.empty() && !exchange.reason) json.key("played").text(exchange.remark);
   if (!exchange.faults.empty()) {
     json.key("faults").array();
     for (const std::string_view fault : exchange.faults) json.text(fault);
@@ -71,6 +72,8 @@ std::string log_line(const Exchange& exchange, bool colour) {
   }
   for (const std::string_view fault : exchange.faults)
     line += "  " + paint(fmt::format("[fault {}]", fault), Colour::red, colour);
+  if (!exchange.remark.empty() && !exchange.reason)
+    line += "  " + paint(fmt::format("[{}]", exchange.remark), Colour::dim, colour);
   return line;
 }
 

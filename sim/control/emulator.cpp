@@ -6,6 +6,7 @@ namespace metersim {
 
 Emulator::Emulator(Loop& loop, const BenchSpec& spec)
     : loop_(loop),
+      token_(spec.token),
       state_(spec.state.empty() ? nullptr : std::make_unique<StateFile>(spec.state)),
       bench_(spec, state_ ? state_->saved() : SavedState{}),
       upkeep_(loop, bench_, state_.get()),

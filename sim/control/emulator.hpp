@@ -21,6 +21,7 @@ class Emulator {
   [[nodiscard]] const Site& site() const { return site_; }
   /// HOST:PORT of the control API; empty when the spec asks for none.
   [[nodiscard]] std::string control_address() const;
+  [[nodiscard]] const std::string& token() const { return token_; }
   /// What --ready-file holds.
   [[nodiscard]] std::string ready_json() const { return site_.ready_json(control_address()); }
 
@@ -29,6 +30,7 @@ class Emulator {
 
  private:
   Loop& loop_;
+  std::string token_;
   std::unique_ptr<StateFile> state_;
   Bench bench_;
   Upkeep upkeep_;

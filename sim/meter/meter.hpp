@@ -30,6 +30,7 @@ class Meter {
   Meter(ProfilePtr profile, UnitId unit, std::string id, Seed seed = {});
 
   [[nodiscard]] const Profile& profile() const { return *profile_; }
+  [[nodiscard]] const ProfilePtr& shared_profile() const { return profile_; }
   /// "dw8@2", fixed at start.
   [[nodiscard]] const std::string& id() const { return id_; }
   [[nodiscard]] const Port& port() const { return port_; }

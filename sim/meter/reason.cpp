@@ -10,10 +10,10 @@
 namespace metersim {
 namespace {
 
-constexpr std::array<std::string_view, 17> other_cause_names{
-    "unknown_identifier", "wrong_password", "absent_unit", "broadcast", "broadcast_read", "bad_crc", "cut_frame",
-    "wrong_protocol",     "other_device",   "junk",        "collision", "line_mismatch",  "no_gap",  "early_request",
-    "not_saved",          "injected",       "none"};
+constexpr std::array<std::string_view, 18> other_cause_names{
+    "unknown_identifier", "wrong_password", "absent_unit",  "broadcast", "broadcast_read", "bad_crc", "cut_frame",
+    "wrong_protocol",     "other_device",   "junk",         "collision", "line_mismatch",  "no_gap",  "early_request",
+    "not_saved",          "injected",       "not_recorded", "none"};
 static_assert(rule_names.size() + other_cause_names.size() == static_cast<std::size_t>(Cause::none) + 1);
 
 std::string located(const Register& value) {

@@ -39,6 +39,7 @@ enum class Cause : std::uint8_t {
   early_request,
   not_saved,
   injected,
+  not_recorded,
   none,
 };
 

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <array>
+
 #include "sim/base/bytes.hpp"
 #include "sim/base/time.hpp"
 
 namespace metersim {
 
 enum class Hangup : std::uint8_t { close, reset };
+inline constexpr std::array<std::string_view, 2> hangup_names{"close", "reset"};
+constexpr std::string_view name_of(Hangup how) { return hangup_names.at(static_cast<std::size_t>(how)); }
 
 /// Bytes that leave together, some time after the request that they answer.
 struct Chunk {

@@ -1,0 +1,38 @@
+#include "cli/playback_flags.hpp"
+
+#include <fmt/core.h>
+
+#include "sim/base/text.hpp"
+
+namespace metersim::cli {
+
+void PlaybackFlags::add_to(const Command& command) {
+  command.option("--trace", "FILE", trace.path,
+                 "Answer as the device in a log or capture did; a METER answers the rest");
+  command.flag("--in-order", in_order, "Take the trace's requests only in their recorded order");
+  command.option("--speed", "FACTOR", speed, "Divide the trace's delays by this");
+  trace.add_to(command);
+}
+
+std::string PlaybackFlags::put_on(Bench& bench) const {
+  if (!given()) {
+    if (in_order || !speed.empty() || trace.has_options()) {
+      throw InputError(
+          "--in-order, --speed, --format, --unit, --stream and --range go with --trace; a meter's unit id is "
+          "PROFILE@UNIT");
+    }
+    return {};
+  }
+  if (bench.buses().size() > 1) throw InputError("--trace plays on one bus, and the bench has several");
+  PlaybackOptions options{.in_order = in_order};
+  if (!speed.empty())
+    options.speed = number_flag("--speed", speed.substr(0, speed.find_last_not_of('x') + 1), 0.001, 1e9);
+  Bus& bus = bench.first_bus();
+  auto playback = std::make_unique<Playback>(
+      trace.read_all(bus.meters().empty() ? nullptr : bus.meters().front().shared_profile()), options);
+  std::string line = fmt::format("Playing {} of {}\n", counted(playback->size(), "exchange"), printable(trace.path));
+  bus.set_script(std::move(playback));
+  return line;
+}
+
+}  // namespace metersim::cli

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "cli/trace_flags.hpp"
+#include "harness/trace/playback.hpp"
+#include "sim/bus/bench.hpp"
+
+namespace metersim::cli {
+
+/// The flags that make a bus answer as the device in a trace did.
+struct PlaybackFlags {
+  TraceFlags trace;
+  std::string speed;
+  bool in_order = false;
+
+  void add_to(const Command& command);
+  [[nodiscard]] bool given() const { return !trace.path.empty(); }
+  /// Reads the trace and puts it on the bench's bus. Returns a line that says so; nothing without --trace.
+  /// Throws an InputError.
+  std::string put_on(Bench& bench) const;
+};
+
+}  // namespace metersim::cli
