@@ -9,6 +9,7 @@ void add_serve(const Command& root);
 void add_check(const Command& root);
 void add_run(const Command& root);
 void add_gauntlet(const Command& root);
+void add_decode(const Command& root);
 void add_faults(const Command& root);
 void add_ctl(const Command& root);
 void add_profile(const Command& root);

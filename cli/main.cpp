@@ -26,6 +26,7 @@ int main(int argc, char** argv) {
     add_check(root);
     add_run(root);
     add_gauntlet(root);
+    add_decode(root);
     add_profile(root);
     add_faults(root);
     add_ctl(root);
