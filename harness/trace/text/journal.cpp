@@ -1,0 +1,56 @@
+#include <map>
+
+#include "harness/trace/text/json_format.hpp"
+#include "sim/bus/journal.hpp"
+
+namespace metersim::logs {
+namespace {
+
+/// The entries of `--journal`, or of a page from GET /v1/journal. Each connection is a stream.
+class JournalLines final : public JsonFormat {
+ public:
+  JournalLines()
+      : JsonFormat({"format", "seq", "time_s", "bus", "request", "warnings", "why", "unit", "summary"},
+                   {"seq", "request"}) {}
+
+  void finish() override {
+    JsonFormat::finish();
+    emit_due(Duration::max());
+  }
+
+ private:
+  void read_entry(const json::Node& entry, std::uint64_t line) override {
+    entry.check_format(journal_format);
+    const Duration time = seconds_in(entry.required("time_s")).value_or(last_time_);
+    const std::string stream = entry["connection"].scalar().value_or("");
+    emit_due(time < last_time_ ? Duration::max() : time);  // An earlier time starts another run.
+    last_time_ = time;
+    emit({Side::master, entry["request"].hex().value_or(Bytes{}), {time}, line, stream});
+    Duration due = time;
+    const auto send = [&](const std::optional<Bytes>& bytes, std::optional<Hangup> hangup) {
+      coming_.emplace(due, Found{Side::device, bytes.value_or(Bytes{}), {due}, line, stream, hangup});
+    };
+    if (!entry["chunks"] && !entry["reply"].is(json::Kind::null)) send(entry["reply"].hex(), {});
+    for (const json::Node& chunk : entry["chunks"].elements()) {
+      due = time + seconds_in(chunk["after_s"]).value_or(Duration::zero());
+      send(chunk.required("bytes").hex(), {});
+    }
+    if (const auto hangup = entry["hangup"].choice<Hangup>(hangup_names)) send({}, hangup);
+  }
+
+  void emit_due(Duration now) {
+    while (!coming_.empty() && (coming_.begin()->first <= now || coming_.size() > most_held)) {
+      emit(std::move(coming_.begin()->second));
+      coming_.erase(coming_.begin());
+    }
+  }
+
+  std::multimap<Duration, Found> coming_;  ///< A delayed chunk may leave after the next request.
+  Duration last_time_{};
+};
+
+}  // namespace
+
+FormatPtr journal_lines_format() { return std::make_unique<JournalLines>(); }
+
+}  // namespace metersim::logs
