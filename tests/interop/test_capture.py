@@ -194,8 +194,10 @@ def test_reordering_repeats_overlaps_and_keep_alives(start):
 
 def test_a_request_sent_byte_by_byte():
     flow = Flow(ports=(40000, 4196))
-    packets = flow.open() + [flow.send(0, bytes([byte])) for byte in read(1)]
-    assert outcomes(decode(packets + [flow.send(1, reply(1))])[0]) == clean(1)
+    packets = flow.open()
+    for n in (1, 2):
+        packets += [flow.send(0, bytes([byte])) for byte in read(n)] + [flow.send(1, reply(n))]
+    assert outcomes(decode(packets)[0]) == clean(1, 2)
 
 
 def test_a_gap_is_reported_and_reading_goes_on():
@@ -276,5 +278,5 @@ def test_public_captures_have_tsharks_counts(name, count):
     if not path.exists():
         pytest.skip(f"skipped: there is no {path}")
     exchanges, _ = decode(path.read_bytes())
-    assert [sum(e[key] is not None for e in exchanges) for key in ("request", "reply")] == [
-        count, count]
+    # tshark counts a reply whether or not it suits its request.
+    assert [sum(bool(e[key]) for e in exchanges) for key in ("request", "received")] == [count] * 2

@@ -39,17 +39,17 @@ def test_json_has_every_key(decode):
 
 def test_a_meter_gives_values_and_refusals(decode):
     text = log((READ, REPLY), (HALF_READ, REFUSAL))
-    good, bad = decode(text, "--json", "--meter", "ohr-c800")
+    good, bad = decode(text, "--json", "--meter", "ohr-d23")
     assert (good["values"], good["reason"]) == ({"voltage_a": 231.4}, None)
     assert (bad["values"], bad["reason"]) == ({}, "half_read")
-    shown = decode(text, "--meter", "ohr-c800")
+    shown = decode(text, "--meter", "ohr-d23")
     assert "voltage_a=231.4 V" in shown
-    assert f"[half_read] ohr-c800 would refuse this: {bad['why']}" in shown
+    assert f"[half_read] ohr-d23 would refuse this: {bad['why']}" in shown
 
 
 @pytest.mark.parametrize("meters, named", [
-    (["ohr-c800"], ["ohr-c800", "ohr-c800"]), (["ohr-c800@1"], ["ohr-c800", None]),
-    (["ohr-c800@9", "dw8"], ["dw8", "ohr-c800"])])
+    (["ohr-d23"], ["ohr-d23", "ohr-d23"]), (["ohr-d23@1"], ["ohr-d23", None]),
+    (["ohr-d23@9", "dw8"], ["dw8", "ohr-d23"])])
 def test_which_meter_a_unit_gets(decode, meters, named):
     text = log((TCP_READ, ""), ("00 0A 00 00 00 06 09 03 01 00 00 02", ""))
     exchanges = decode(text, "--json", *(f"--meter={meter}" for meter in meters))

@@ -96,7 +96,14 @@ void Flow::hold(End from, const Stretch& stretch) {
     }
     joined.insert(joined.begin(), held->bytes.begin(), held->bytes.end());
     if (const auto content = recognise(joined)) {
-      open(content->protocol, master_by(from, content->sender));
+      const End master = master_by(from, content->sender);
+      if (master == from) {  // Pairing learns the protocol from the first request, so that goes on in one piece.
+        std::for_each(held_.rbegin(), held + 1, [&](Held& each) {
+          if (each.from == from) each.bytes.clear();
+        });
+        held_.back().bytes = std::move(joined);
+      }
+      open(content->protocol, master);
       return;
     }
   }
