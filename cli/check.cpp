@@ -1,15 +1,12 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
 #include "cli/commands.hpp"
-#include "harness/report/junit.hpp"
+#include "cli/judge_flags.hpp"
 #include "harness/suite/runner.hpp"
 #include "sim/base/error.hpp"
-#include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
-#include "sim/link/target.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -17,12 +14,8 @@ namespace {
 struct CheckFlags {
   std::vector<std::string> suites;
   std::vector<std::string> via;
-  std::string target;
-  std::string line;
-  std::string timeout;
   std::string unit;
-  std::string junit;
-  bool allow_writes = false;
+  JudgeFlags judge;
 };
 
 std::vector<Suite> load_suites(std::vector<std::string> names) {
@@ -61,42 +54,30 @@ std::vector<LinkKind> links_of(const std::vector<std::string>& words) {
 
 std::vector<std::unique_ptr<Device>> open_devices(const CheckFlags& flags, const Suite& first) {
   std::vector<std::unique_ptr<Device>> devices;
-  if (flags.target.empty()) {
-    if (!(flags.line + flags.timeout + flags.unit).empty())
+  if (flags.judge.target.empty()) {
+    if (!(flags.judge.line + flags.judge.timeout + flags.unit).empty())
       throw InputError("--line, --timeout and --unit need --target");
     for (const LinkKind link : links_of(flags.via)) devices.push_back(open_emulated_device(link));
     return devices;
   }
   if (!flags.via.empty()) throw InputError("give --via or --target, not both");
-  TargetSpec target{parse_target(flags.target), flags.line.empty() ? line_of(first) : parse_line(flags.line)};
-  if (!flags.timeout.empty()) target.timeout = from_seconds(number_flag("--timeout", flags.timeout, 0.001, 60));
-  devices.push_back(open_target_device(target));
+  devices.push_back(flags.judge.open_target(first));
   return devices;
 }
 
 int check(const CheckFlags& flags) {
-  RunOptions options{.allow_writes = flags.allow_writes};
+  RunOptions options{.allow_writes = flags.judge.allow_writes};
   if (!flags.unit.empty()) options.unit = static_cast<UnitId>(integer_flag("--unit", flags.unit, 1, UINT8_MAX));
   const std::vector<Suite> suites = load_suites(flags.suites);
-  const bool colour = wants_colour(STDOUT_FILENO);
   std::vector<Result> all;
   for (const auto& device : open_devices(flags, suites.front())) {
     for (const Suite& suite : suites) {
       const std::vector<Result> results = run_suite(suite, *device, options);
-      const Tally tally = tally_of(results);
-      const std::string verdict = tally.failed > 0   ? paint("FAIL", Colour::red, colour)
-                                  : tally.passed > 0 ? paint("ok  ", Colour::green, colour)
-                                                     : paint("skip", Colour::yellow, colour);
-      print(fmt::format("{} {:<27} {}\n", verdict, printable(results.front().suite), to_text(tally)));
+      print_verdict(results);
       all.insert(all.end(), results.begin(), results.end());
     }
   }
-  const Tally tally = tally_of(all);
-  print(describe_failures(all, colour) + "\n" + describe_skips(all));
-  if (tally.skipped == all.size()) warn("nothing was checked: every case was skipped");
-  print(to_text(tally) + "\n");
-  if (!flags.junit.empty()) write_atomically(flags.junit, to_junit(all));
-  return tally.is_success() ? exit_status::passed : exit_status::failed;
+  return flags.judge.conclude(all);
 }
 
 }  // namespace
@@ -108,14 +89,8 @@ void add_check(const Command& root) {
                  "A built-in suite, named like its profile, or a file; default: all built in");
   command.option("--via", "LINK", flags->via,
                  "Reach the emulator by memory (default), pty, tcp, rtu-tcp or all; repeatable");
-  command.option("--target", "TARGET", flags->target,
-                 "Check a device: tcp://HOST:PORT, rtu-tcp://HOST:PORT or a serial device");
-  command.flag("--allow-writes", flags->allow_writes, "Also run the cases that may change the target");
+  flags->judge.add_to(command);
   command.option("--unit", "ID", flags->unit, "The target's unit id, if it is not the suite's");
-  command.option("--line", "SETTINGS", flags->line,
-                 "A serial target's settings, as in 9600-8E1; default: the profile's");
-  command.option("--timeout", "SECONDS", flags->timeout, "How long the target may take to reply; default: 1");
-  command.option("--junit", "FILE", flags->junit, "Write a JUnit XML report");
   command.action([flags] { return check(*flags); });
 }
 

@@ -12,6 +12,8 @@ void add_gauntlet(const Command& root);
 void add_decode(const Command& root);
 void add_faults(const Command& root);
 void add_ctl(const Command& root);
+void add_replay(const Command& root);
+void add_record(const Command& root);
 void add_profile(const Command& root);
 
 }  // namespace metersim::cli

@@ -27,6 +27,8 @@ int main(int argc, char** argv) {
     add_run(root);
     add_gauntlet(root);
     add_decode(root);
+    add_replay(root);
+    add_record(root);
     add_profile(root);
     add_faults(root);
     add_ctl(root);

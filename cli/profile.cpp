@@ -4,6 +4,9 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "cli/trace_files.hpp"
+#include "cli/trace_flags.hpp"
+#include "harness/learn/learn.hpp"
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
@@ -51,6 +54,31 @@ int validate(const std::vector<std::string>& files) {
   return status;
 }
 
+struct LearnFlags {
+  TraceFlags trace;
+  std::string output;
+  std::string name = "learned";
+};
+
+int learn(const LearnFlags& flags) {
+  refuse_to_overwrite(flags.trace.path, flags.output);
+  const Draft draft = learn_profile(flags.trace.read_all(nullptr), flags.name, trace_title(flags.trace.path));
+  flags.output.empty() || flags.output == "-" ? print(draft.json) : write_atomically(flags.output, draft.json);
+  warn(draft.summary);
+  return exit_status::passed;
+}
+
+void add_learn(const Command& profile) {
+  const auto flags = std::make_shared<LearnFlags>();
+  const Command command = profile.subcommand("learn", "Draft a profile from a log or capture");
+  command.option("TRACE", "", flags->trace.path, "A log, capture or recording; - is standard input",
+                 Command::Need::required);
+  command.option("-o,--output", "FILE", flags->output, "Write the draft here; default: standard output");
+  command.option("--name", "NAME", flags->name, "The profile's name; default: learned");
+  flags->trace.add_to(command);
+  command.action([flags] { return learn(*flags); });
+}
+
 }  // namespace
 
 void add_profile(const Command& root) {
@@ -66,6 +94,7 @@ void add_profile(const Command& root) {
   const Command validate_command = profile.subcommand("validate", "Report every problem in a profile");
   validate_command.option("FILE", "", *files, "Profiles; - is standard input", Command::Need::required);
   validate_command.action([files] { return validate(*files); });
+  add_learn(profile);
 }
 
 }  // namespace metersim::cli

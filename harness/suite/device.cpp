@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "harness/suite/frames.hpp"
+
 namespace metersim {
 namespace {
 
@@ -18,15 +20,10 @@ std::string wrapping_problem(Protocol protocol, ByteView request, ByteView reply
   return fmt::format("the reply's MBAP transaction id is {}, not {}", word_at(reply, 0), word_at(request, 0));
 }
 
-bool reports_silence(const Message& question, const Message& answer) {
-  return answer.unit == question.unit && answer.pdu.size() == 2 &&
-         answer.pdu[0] == (question.pdu[0] | exception_flag) &&
-         ExceptionCode{answer.pdu[1]} == ExceptionCode::gateway_no_response;
-}
-
 }  // namespace
 
 Protocol Device::wire_protocol(Protocol protocol) const {
+  if (link_ == LinkKind::memory) return protocol;
   if (link_ == LinkKind::tcp) return Protocol::tcp;
   return protocol == Protocol::tcp ? Protocol::rtu : protocol;
 }
@@ -47,14 +44,18 @@ std::string Device::obstacle(Protocol protocol, ByteView request) const {
 Reply Device::exchange(Protocol protocol, ByteView request, const Profile* profile) {
   const Protocol wire = wire_protocol(protocol);
   const auto question = unwrap(protocol, request);
-  if (wire == protocol || !question) return transfer(protocol, request, profile);
+  if (wire == protocol || !question) {
+    Reply reply = transfer(protocol, request, profile);
+    reply.means_silence = protocol == Protocol::tcp && reports_silence(request, reply.frame);
+    return reply;
+  }
   Bytes sent;
   append_frame(sent, wire, {question->unit, question->pdu, ++transaction_});
   Reply reply = transfer(wire, sent, profile);
   if (reply.problem.empty() && !reply.frame.empty()) reply.problem = wrapping_problem(wire, sent, reply.frame);
   const auto answer = unwrap(wire, reply.frame);
   if (!answer || !reply.problem.empty()) return reply;
-  Reply converted{.means_silence = wire == Protocol::tcp && reports_silence(*question, *answer)};
+  Reply converted{.means_silence = wire == Protocol::tcp && reports_silence(sent, reply.frame)};
   append_frame(converted.frame, protocol, {answer->unit, answer->pdu, question->transaction});
   return converted;
 }

@@ -7,7 +7,7 @@ namespace metersim {
 struct Reply {
   Bytes frame;                 ///< All that came back, wrapped as the request was. Empty for silence.
   std::string problem;         ///< What went wrong with the link or an MBAP header. `frame` is then as it arrived.
-  bool means_silence = false;  ///< To an RTU request, a gateway said that the unit did not answer: exception 0BH.
+  bool means_silence = false;  ///< A gateway said that the unit did not answer: exception 0BH.
 };
 
 /// Something under test that is sent frames: an emulator in memory or behind a link of its own, or an outside target.

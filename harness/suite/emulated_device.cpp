@@ -12,17 +12,20 @@ class MemoryDevice final : public Device {
 
   void begin(std::shared_ptr<Responder> responder) override {
     master_.reset();
+    tcp_master_.reset();
     responder_ = std::move(responder);
     master_ = std::make_unique<MemoryLink>(*responder_);
+    tcp_master_ = std::make_unique<MemoryLink>(*responder_, LinkKind::tcp);
   }
 
  private:
-  Reply transfer(Protocol /*protocol*/, ByteView request, const Profile* /*profile*/) override {
-    return {master_->exchange(request)};
+  Reply transfer(Protocol protocol, ByteView request, const Profile* /*profile*/) override {
+    return {(protocol == Protocol::tcp ? tcp_master_ : master_)->exchange(request)};
   }
 
   std::shared_ptr<Responder> responder_;
   std::unique_ptr<MemoryLink> master_;
+  std::unique_ptr<MemoryLink> tcp_master_;
 };
 
 /// The far end of a real link. It hands each whole request to the emulator, whose time is fake, and sends back what

@@ -33,6 +33,14 @@ bool may_write(Protocol protocol, ByteView request, const Profile* profile) {
   }
 }
 
+bool reports_silence(ByteView request, ByteView reply) {
+  const auto question = unwrap(Protocol::tcp, request);
+  const auto answer = unwrap(Protocol::tcp, reply);
+  return question && answer && answer->transaction == question->transaction && answer->unit == question->unit &&
+         answer->pdu.size() == 2 && answer->pdu[0] == (question->pdu[0] | exception_flag) &&
+         ExceptionCode{answer->pdu[1]} == ExceptionCode::gateway_no_response;
+}
+
 void swap_units(Bytes& frame, UnitId a, UnitId b) {
   if (frame.empty() || (UnitId{frame[0]} != a && UnitId{frame[0]} != b)) return;
   const std::size_t body = frame.size() < 4 ? 0 : frame.size() - 2;
@@ -42,6 +50,15 @@ void swap_units(Bytes& frame, UnitId a, UnitId b) {
   const std::uint16_t change = before ^ crc16(ByteView(frame).first(body));
   frame[body] ^= low_byte(change);
   frame[body + 1] ^= high_byte(change);
+}
+
+void swap_units(Protocol protocol, Bytes& frame, UnitId a, UnitId b) {
+  if (protocol != Protocol::tcp) {
+    swap_units(frame, a, b);
+  } else if (frame.size() >= mbap_size) {
+    std::uint8_t& unit = frame[mbap_size - 1];
+    if (UnitId{unit} == a || UnitId{unit} == b) unit = byte_of(UnitId{unit} == a ? b : a);
+  }
 }
 
 }  // namespace metersim

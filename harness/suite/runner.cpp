@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "harness/report/mismatch.hpp"
 #include "harness/suite/frames.hpp"
@@ -18,18 +19,27 @@ struct Stage final : Observer {
 
   Bench bench;
   std::string reason;
+  bool begun = false;  ///< The device is in step with this stage.
 };
+
+Protocol protocol_of(const SendStep& step) { return step.is_tcp ? Protocol::tcp : serial_protocol_of(step.send); }
 
 class CaseRun {
  public:
-  CaseRun(const Suite& suite, const Case& which, Device& device, const RunOptions& options)
-      : case_(which), device_(device), options_(options), stage_(std::make_shared<Stage>(suite.bench_of(which))) {}
+  CaseRun(const Suite& suite, const Case& which, Device& device, const RunOptions& options,
+          std::shared_ptr<Stage> stage)
+      : suite_(suite), case_(which), device_(device), options_(options), stage_(std::move(stage)) {}
 
   Result run() {
-    if (std::string reason = reason_to_skip(); !reason.empty()) {
-      return {.status = Status::skipped, .message = std::move(reason)};
-    }
-    device_.begin({stage_, &bus()});
+    const std::string obstacle = reason_to_skip();
+    if (obstacle.empty() && case_.skip.empty()) return perform_all();
+    if (obstacle.empty() && suite_.continuous) perform_all();  // Later cases may build on what it writes.
+    return {.status = Status::skipped, .message = case_.skip.empty() ? obstacle : case_.skip};
+  }
+
+ private:
+  Result perform_all() {
+    if (!std::exchange(stage_->begun, true)) device_.begin({stage_, &bus()});
     for (std::size_t i = 0; i < case_.steps.size(); ++i) {
       try {
         const auto mismatch =
@@ -42,14 +52,14 @@ class CaseRun {
     return {};
   }
 
- private:
   [[nodiscard]] Bus& bus() const { return stage_->bench.first_bus(); }
 
   /// The profiles that may hear a frame: the one addressed, or else all. Null stands for an unknown device.
-  [[nodiscard]] std::vector<const Profile*> listeners(ByteView frame) const {
+  [[nodiscard]] std::vector<const Profile*> listeners(const SendStep& step) const {
+    const std::size_t unit_at = pdu_offset(protocol_of(step)) - 1;
     std::vector<const Profile*> all;
     for (const Meter& meter : bus().meters()) {
-      if (meter.unit() == UnitId{frame[0]}) return {&meter.profile()};
+      if (unit_at < step.send.size() && meter.unit() == UnitId{step.send[unit_at]}) return {&meter.profile()};
       all.push_back(&meter.profile());
     }
     if (all.empty()) all.push_back(nullptr);
@@ -57,11 +67,11 @@ class CaseRun {
   }
 
   [[nodiscard]] std::string obstacle(const SendStep& step) const {
-    const Protocol protocol = serial_protocol_of(step.send);
+    const Protocol protocol = protocol_of(step);
     std::string reason = device_.obstacle(protocol, readdressed(step).send);
     if (!reason.empty() || device_.is_emulated() || options_.allow_writes) return reason;
     const auto writes = [&](const Profile* profile) { return may_write(protocol, step.send, profile); };
-    return std::ranges::any_of(listeners(step.send), writes) ? "it may write to the target; give --allow-writes" : "";
+    return std::ranges::any_of(listeners(step), writes) ? "it may write to the target; give --allow-writes" : "";
   }
 
   template <typename Steering>
@@ -71,7 +81,7 @@ class CaseRun {
 
   [[nodiscard]] std::string reason_to_skip() const {
     if (device_.is_emulated() && case_.meters.empty()) return "it names no meter to emulate; add \"meters\"";
-    if (!device_.is_emulated() && !case_.state.empty())
+    if (!device_.is_emulated() && !(case_.state.empty() && suite_.set.empty()))
       return "it needs a starting state, which a target cannot be given";
     for (const Step& step : case_.steps) {
       std::string reason = std::visit([this](const auto& action) { return obstacle(action); }, step.action);
@@ -81,10 +91,11 @@ class CaseRun {
   }
 
   [[nodiscard]] SendStep readdressed(SendStep step) const {
-    if (!options_.unit || serial_protocol_of(step.send) != Protocol::rtu) return step;
+    if (!options_.unit || protocol_of(step) == Protocol::dlt645) return step;
     const UnitId written = bus().meters().empty() ? UnitId{1} : bus().meters().front().unit();
-    swap_units(step.send, written, *options_.unit);
-    if (!step.expect.is_wildcard(0)) swap_units(step.expect.bytes, written, *options_.unit);
+    swap_units(protocol_of(step), step.send, written, *options_.unit);
+    if (!step.expect.is_wildcard(pdu_offset(protocol_of(step)) - 1))
+      swap_units(protocol_of(step), step.expect.bytes, written, *options_.unit);
     return step;
   }
 
@@ -99,12 +110,15 @@ class CaseRun {
   }
 
   std::optional<Mismatch> perform(const SendStep& written) {
-    const Profile* profile = listeners(written.send).front();
+    const Profile* profile = listeners(written).front();
     const SendStep step = readdressed(written);
-    const Protocol protocol = serial_protocol_of(step.send);
+    const Protocol protocol = protocol_of(step);
     stage_->reason.clear();
     const Reply reply = device_.exchange(protocol, step.send, profile);
     if (reply.means_silence && step.expect.bytes.empty()) return std::nullopt;
+    const bool unanswered = reply.frame.empty() && reply.problem.empty();
+    if (unanswered && step.is_tcp && device_.link() != LinkKind::tcp && reports_silence(step.send, step.expect.bytes))
+      return std::nullopt;
     if (reply.problem.empty()) return compare_reply(protocol, step.send, step.expect, reply.frame, profile);
     return Mismatch{reply.problem, detail_line("sent", to_hex(step.send)) +
                                        detail_line("expected", to_text(step.expect)) +
@@ -122,10 +136,13 @@ class CaseRun {
     add("basis", case_.basis ? std::string(name_of(*case_.basis)) : "");
     add("erratum", case_.erratum);
     return {.status = Status::failed,
-            .message = fmt::format("step {}: {}", step + 1, mismatch.message),
+            .message = suite_.continuous && case_.steps.size() == 1
+                           ? mismatch.message
+                           : fmt::format("step {}: {}", step + 1, mismatch.message),
             .details = details};
   }
 
+  const Suite& suite_;
   const Case& case_;
   Device& device_;
   const RunOptions& options_;
@@ -136,9 +153,13 @@ class CaseRun {
 
 std::vector<Result> run_suite(const Suite& suite, Device& device, const RunOptions& options) {
   std::vector<Result> results;
+  std::shared_ptr<Stage> stage;
   for (const Case& which : suite.cases) {
     const auto start = std::chrono::steady_clock::now();
-    Result& result = results.emplace_back(CaseRun(suite, which, device, options).run());
+    if (!stage || !suite.continuous) stage = std::make_shared<Stage>(suite.bench_of(which));
+    Result& result = results.emplace_back(CaseRun(suite, which, device, options, stage).run());
+    if (result.status != Status::passed && !device.is_emulated())
+      stage->begun = false;  // A late reply may be on its way.
     result.suite = fmt::format("{} via {}", suite.name, name_of(device.link()));
     result.name = which.name;
     result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

@@ -44,11 +44,12 @@ SendStep load_send(const Node& step) {
   if (send && (send->bytes.empty() || !send->wildcards.empty())) {
     step["send"].complain("only \"expect\" can hold silence or a wildcard");
   }
-  return {send.value_or(Pattern{}).bytes, load_pattern(step.required("expect")).value_or(Pattern{})};
+  return {send.value_or(Pattern{}).bytes, load_pattern(step.required("expect")).value_or(Pattern{}),
+          step["mbap"].boolean().value_or(false)};
 }
 
 Step load_step(const Node& node) {
-  if (!node.object({"send", "expect", "set", "advance_s", "note"})) return {};
+  if (!node.object({"send", "expect", "mbap", "set", "advance_s", "note"})) return {};
   const std::string note = node["note"].text().value_or("");
   const std::array kinds{node["send"] || node["expect"], static_cast<bool>(node["set"]),
                          static_cast<bool>(node["advance_s"])};
@@ -61,14 +62,16 @@ Step load_step(const Node& node) {
 }
 
 Case load_case(const Node& node, const std::vector<Given>& suite_meters) {
-  if (!node.object({"name", "source", "basis", "erratum", "meters", "state", "steps"})) return {};
+  if (!node.object({"name", "source", "basis", "erratum", "meters", "state", "steps", "skip"})) return {};
   Case result{.name = node.required("name").text().value_or(""),
               .source = node["source"].text().value_or(""),
               .basis = node["basis"].choice<Basis>(basis_names),
               .erratum = node["erratum"].text().value_or(""),
               .meters = node["meters"] ? load_meters(node["meters"]) : suite_meters};
   result.state = load_assignments(node["state"]);
-  for (const Node& step : at_least_one(node.required("steps"))) result.steps.push_back(load_step(step));
+  result.skip = node["skip"].text().value_or("");
+  for (const Node& step : at_least_one(result.skip.empty() ? node.required("steps") : node["steps"]))
+    result.steps.push_back(load_step(step));
   return result;
 }
 
@@ -76,15 +79,20 @@ Suite read_suite(std::string_view text, const std::string& file, Problems& probl
   const json::Value document = json::parse(text, file, problems);
   const Node root(document, problems);
   Suite suite{.file = file};
-  if (!root.object({"format", "name", "title", "meters", "cases"})) return suite;
+  if (!root.object({"format", "name", "title", "meters", "set", "continuous", "cases"})) return suite;
   root.check_format(newest_format);
   suite.name = root.required("name").text().value_or("");
   suite.title = root["title"].text().value_or("");
   const std::vector<Given> meters = load_meters(root["meters"]);
+  suite.set = load_assignments(root["set"]);
+  suite.continuous = root["continuous"].boolean().value_or(false);
   std::set<std::string> names;
   for (const Node& node : at_least_one(root.required("cases"))) {
     const std::string& name = suite.cases.emplace_back(load_case(node, meters)).name;
     if (!name.empty() && !names.insert(name).second) node.complain(fmt::format("duplicate case name \"{}\"", name));
+    if (suite.continuous && (node["meters"] || node["state"])) {
+      node.complain("the cases of a continuous suite share a bus, so they take no \"meters\" or \"state\"");
+    }
   }
   return suite;
 }
@@ -140,7 +148,7 @@ Suite find_suite(const std::string& name_or_path, Problems& problems) {
 }  // namespace
 
 BenchSpec Suite::bench_of(const Case& which) const {
-  return {.file = file, .buses = {BusSpec{.meters = which.meters, .start = which.state}}, .clock_speed = 0};
+  return {.file = file, .buses = {BusSpec{.meters = which.meters, .set = set, .start = which.state}}, .clock_speed = 0};
 }
 
 std::vector<std::string_view> builtin_suite_names() {

@@ -7,10 +7,11 @@
 
 namespace metersim {
 
-/// A frame in its serial form, and the reply that it must get.
+/// A frame, and the reply that it must get.
 struct SendStep {
   Bytes send;
   Pattern expect;
+  bool is_tcp = false;  ///< Both have an MBAP header, where otherwise they are in their serial form.
 };
 
 /// Holds or releases values.
@@ -36,6 +37,7 @@ struct Case {
   std::vector<Given> meters;  ///< Its own, or else the suite's.
   std::vector<Given> state;   ///< [UNIT:]NAME=VALUE
   std::vector<Step> steps;
+  std::string skip;  ///< Why it is not judged, or empty.
 };
 
 /// Conversations with meters, as docs/suites.md describes them.
@@ -44,6 +46,8 @@ struct Suite {
   std::string name;
   std::string title;
   std::vector<Case> cases;
+  std::vector<Given> set;   ///< Held on every bus from its start.
+  bool continuous = false;  ///< The cases share one bus and one connection.
 
   /// The bus that a case starts on.
   [[nodiscard]] BenchSpec bench_of(const Case& which) const;

@@ -1,0 +1,46 @@
+#include "cli/judge_flags.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "harness/report/junit.hpp"
+#include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
+#include "sim/link/target.hpp"
+
+namespace metersim::cli {
+
+void JudgeFlags::add_to(const Command& command) {
+  command.option("--target", "TARGET", target,
+                 "Check a device: tcp://HOST:PORT, rtu-tcp://HOST:PORT or a serial device");
+  command.flag("--allow-writes", allow_writes, "Also run the cases that may change the target");
+  command.option("--line", "SETTINGS", line, "A serial target's settings, as in 9600-8E1; default: the profile's");
+  command.option("--timeout", "SECONDS", timeout, "How long the target may take to reply; default: 1");
+  command.option("--junit", "FILE", junit, "Write a JUnit XML report");
+}
+
+std::unique_ptr<Device> JudgeFlags::open_target(const Suite& suite) const {
+  TargetSpec spec{parse_target(target), line.empty() ? line_of(suite) : parse_line(line)};
+  if (!timeout.empty()) spec.timeout = from_seconds(number_flag("--timeout", timeout, 0.001, 60));
+  return open_target_device(spec);
+}
+
+int JudgeFlags::conclude(std::span<const Result> results) const {
+  const Tally tally = tally_of(results);
+  print(describe_failures(results, wants_colour(STDOUT_FILENO)) + "\n" + describe_skips(results));
+  if (tally.skipped == results.size()) warn("nothing was checked: every case was skipped");
+  print(to_text(tally) + "\n");
+  if (!junit.empty()) write_atomically(junit, to_junit(results));
+  return tally.is_success() ? exit_status::passed : exit_status::failed;
+}
+
+void print_verdict(std::span<const Result> results) {
+  const bool colour = wants_colour(STDOUT_FILENO);
+  const Tally tally = tally_of(results);
+  const std::string verdict = tally.failed > 0   ? paint("FAIL", Colour::red, colour)
+                              : tally.passed > 0 ? paint("ok  ", Colour::green, colour)
+                                                 : paint("skip", Colour::yellow, colour);
+  print(fmt::format("{} {:<27} {}\n", verdict, printable(results.front().suite), to_text(tally)));
+}
+
+}  // namespace metersim::cli

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "cli/flags.hpp"
+#include "harness/suite/runner.hpp"
+
+namespace metersim::cli {
+
+/// The flags of the commands that run a suite: the target, and the report.
+struct JudgeFlags {
+  std::string target;
+  std::string line;
+  std::string timeout;
+  std::string junit;
+  bool allow_writes = false;
+
+  void add_to(const Command& command);
+  /// `suite` gives the line settings that --line does not. Throws an InputError.
+  [[nodiscard]] std::unique_ptr<Device> open_target(const Suite& suite) const;
+  /// Prints the failures, the skips and the tally, writes the report, and returns the exit status.
+  [[nodiscard]] int conclude(std::span<const Result> results) const;
+};
+
+/// One line for the results of one suite on one link.
+void print_verdict(std::span<const Result> results);
+
+}  // namespace metersim::cli

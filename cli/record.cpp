@@ -1,0 +1,90 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "cli/banner.hpp"
+#include "cli/bench_flags.hpp"
+#include "cli/commands.hpp"
+#include "cli/service.hpp"
+#include "harness/record/proxy.hpp"
+#include "harness/record/recording.hpp"
+#include "sim/base/error.hpp"
+#include "sim/base/line_sink.hpp"
+#include "sim/base/text.hpp"
+#include "sim/link/target.hpp"
+
+namespace metersim::cli {
+namespace {
+
+struct RecordFlags {
+  LinkFlags links;
+  std::string target;
+  std::string output;
+  std::string line;
+  std::string timeout;
+  std::string ready_file;
+  bool quiet = false;
+};
+
+std::string log_line_of(const TraceEvent& event) {
+  return fmt::format("{:9.3f}  stream {}  {}  {}\n", to_seconds(event.time.value_or(Duration::zero())), event.stream,
+                     event.side == Side::master ? "master" : "device",
+                     event.hangup ? std::string(name_of(*event.hangup)) : to_hex(event.bytes));
+}
+
+TargetSpec target_of(const RecordFlags& flags) {
+  TargetSpec target{parse_target(flags.target), flags.line.empty() ? LineSettings{} : parse_line(flags.line)};
+  if (!flags.timeout.empty()) target.timeout = from_seconds(number_flag("--timeout", flags.timeout, 0.001, 60));
+  return target;
+}
+
+int record(const RecordFlags& flags) {
+  const TargetSpec target = target_of(flags);
+  if (flags.links.specs().empty()) throw InputError("give a link for the master: --pty, --tcp, --rtu-tcp or --serial");
+  if (flags.output == "-") throw InputError("-o needs a file: standard output carries the log");
+  Service service;
+  LineSink terminal(STDOUT_FILENO, "standard output");
+  LineSink errors(STDERR_FILENO, "standard error");
+  const Report report = [&](const std::string& message) { errors.write("metersim: " + printable(message) + "\n"); };
+  std::optional<Recording> recording;
+  const auto witness = [&](const TraceEvent& event) {
+    try {
+      if (recording) recording->add(event);
+    } catch (const InputError& error) {
+      report(fmt::format("{}; the recording ends here, and the master is still served", error.what()));
+      recording.reset();
+    }
+    if (!flags.quiet) terminal.write(log_line_of(event));
+  };
+  Proxy proxy(service.loop(), target, flags.line.empty(), witness, report);
+  Site site(service.loop());
+  site.open("main", flags.links.specs(), proxy, target.line);
+  recording.emplace(flags.output);
+  proxy.prepare();
+  terminal.write(fmt::format("Recording {} to {}\nLinks:\n{}", printable(flags.target), printable(flags.output),
+                             link_table(site.groups().front())));
+  service.announce(flags.ready_file, site.ready_json());
+  recording->begin();  // Only now, so that a failed start spares an older recording.
+  service.loop().run();
+  site.close();
+  return recording ? exit_status::passed : exit_status::bad_input;
+}
+
+}  // namespace
+
+void add_record(const Command& root) {
+  const auto flags = std::make_shared<RecordFlags>();
+  const Command command = root.subcommand("record", "Sit between a master and a real meter, and write a trace");
+  command.option("--target", "TARGET", flags->target,
+                 "The meter: tcp://HOST:PORT, rtu-tcp://HOST:PORT or a serial device", Command::Need::required);
+  command.option("-o,--output", "FILE", flags->output, "The trace to write", Command::Need::required);
+  flags->links.add_to(command);
+  command.option("--line", "SETTINGS", flags->line,
+                 "Serial settings, as in 9600-8E1; default: the master's on a pty, or else 9600-8N1");
+  command.option("--timeout", "SECONDS", flags->timeout,
+                 "How long a request may keep others off a serial line; default: 1");
+  command.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
+  command.flag("-q,--quiet", flags->quiet, "Print no line for each chunk");
+  command.action([flags] { return record(*flags); });
+}
+
+}  // namespace metersim::cli

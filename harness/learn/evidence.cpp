@@ -1,0 +1,258 @@
+#include "harness/learn/evidence.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/trace/shapes.hpp"
+#include "sim/meter/meaning.hpp"
+#include "sim/wire/frame.hpp"
+#include "sim/wire/reader.hpp"
+
+namespace metersim {
+namespace {
+
+using Refusal = Evidence::Refusal;
+
+ByteView pdu_of(Protocol protocol, ByteView frame) { return unwrap(protocol, frame).value_or(Message{}).pdu; }
+
+Request request_of(const Recorded& exchange) {
+  const ByteView pdu = pdu_of(exchange.protocol, exchange.request);
+  return parse_request(pdu, standard_operation(FunctionCode{pdu[0]}));
+}
+
+std::uint16_t item_at(Table table, ByteView data, std::size_t index) {
+  return holds_bits(table) ? static_cast<std::uint16_t>(data[index / 8] >> index % 8 & 1) : word_at(data, index * 2);
+}
+
+/// Acknowledge, busy and the two gateway codes tell of the moment, not of the request (AP 7).
+bool is_passing(ExceptionCode code) {
+  return std::ranges::count(std::array{0x05, 0x06, 0x0A, 0x0B}, byte_of(code)) != 0;
+}
+
+std::string limit_key(Table table, bool reads) {
+  return fmt::format("max_{}_{}", reads ? "read" : "write", holds_bits(table) ? "bits" : "registers");
+}
+
+class Learner {
+ public:
+  void add_served(const Recorded& exchange) {
+    const Request request = request_of(exchange);
+    if (request.operation == Operation::unknown || !request.well_formed) return;
+    const ByteView reply = pdu_of(exchange.protocol, exchange.reply);
+    served_.insert(copy_of(pdu_of(exchange.protocol, exchange.request)));
+    working_.insert(request.function);
+    evidence_.functions.insert(request.function);
+    if (is_write(request.operation)) add_write(request);
+    if (reply.size() < 2) return;
+    if (is_read(request.operation)) add_read(request, reply.subspan(2));
+    if (request.operation == Operation::report_server_id) evidence_.server_id = copy_of(reply.subspan(2));
+    if (request.operation == Operation::device_identification) add_objects(reply);
+  }
+
+  /// Call it after every add_served().
+  void add_refused(const Recorded& exchange, Refusal refusal) {
+    // A request that was served at another time was lost, not refused.
+    if (served_.contains(copy_of(pdu_of(exchange.protocol, exchange.request)))) return;
+    exchange_ = &exchange;
+    refusal_ = refusal;
+    const Request request = request_of(exchange);
+    const bool unproven = !evidence_.functions.contains(request.function);
+    const bool blames_function = !refusal || refusal == ExceptionCode::illegal_function;
+    if (request.operation == Operation::unknown || (unproven && blames_function)) {
+      if (adopt("unknown_function") || request.operation == Operation::unknown) return;
+    }
+    if (is_write(request.operation) ? explain_write(request) : is_read(request.operation) && explain_read(request)) {
+      evidence_.functions.insert(request.function);
+    } else if (unproven) {
+      adopt("unknown_function");
+    }
+  }
+
+  Evidence take() { return std::move(evidence_); }
+
+ private:
+  Cell* find(Table table, std::uint32_t address) {
+    const auto found = evidence_.cells.find({table, address});
+    return found == evidence_.cells.end() ? nullptr : &found->second;
+  }
+
+  /// The cells of a range; none unless all are known.
+  std::vector<Cell*> cells_of(Table table, AddressRange range) {
+    std::vector<Cell*> cells;
+    for (std::uint32_t address = range.start; address < range.end(); ++address) {
+      if (cells.emplace_back(find(table, address)) == nullptr) return {};
+    }
+    return cells;
+  }
+
+  void add_range(Table table, AddressRange range, bool reads) {
+    edges_.insert({{table, range.start}, {table, range.end()}});
+    std::uint16_t& longest = longest_[limit_key(table, reads)];
+    longest = std::max(longest, range.count);
+  }
+
+  void add_read(const Request& request, ByteView data) {
+    const Table table = table_of(request.operation);
+    if (data.size() != data_size(table, request.read.count) || request.read.end() > address_count) return;
+    add_range(table, request.read, true);
+    for (std::uint32_t i = 0; i < request.read.count; ++i) {
+      Cell& cell = evidence_.cells[{table, request.read.start + i}];
+      if (cell.value) continue;
+      cell.value = item_at(table, data, i);
+      cell.read_from = request.read.start;
+    }
+  }
+
+  void add_write(const Request& request) {
+    const Table table = table_of(request.operation);
+    if (request.write.end() > address_count) return;
+    add_range(table, request.write, false);
+    for (std::uint32_t i = 0; i < request.write.count; ++i) {
+      Cell& cell = evidence_.cells[{table, request.write.start + i}];
+      cell.writable = true;
+      if (request.operation != Operation::mask_write) cell.written.insert(item_at(table, request.data, i));
+    }
+  }
+
+  void add_objects(ByteView reply) {
+    ByteReader reader(reply);
+    reader.take(6);  // AP 6.21: what comes before the number of objects.
+    for (std::uint8_t left = reader.byte(); left > 0; --left) {
+      const std::uint8_t id = reader.byte();
+      const ByteView text = reader.take(reader.byte());
+      const bool is_ascii = std::ranges::all_of(text, [](std::uint8_t c) { return c >= ' ' && c <= '~'; });
+      if (!reader.overrun() && is_ascii) evidence_.objects[id].assign(text.begin(), text.end());
+    }
+  }
+
+  /// Gives a rule the present refusal as its outcome. False when it has another already.
+  bool adopt(const std::string& rule) {
+    const auto [entry, is_new] = evidence_.rules.try_emplace(rule, refusal_);
+    if (is_new) {
+      evidence_.notes.push_back(fmt::format(
+          "{} is inferred from exchange {}: {} got {}.", rule, exchange_->number,
+          describe_request(exchange_->protocol, exchange_->request, nullptr),
+          refusal_ ? describe_reply(exchange_->protocol, exchange_->request, exchange_->reply, nullptr) : "silence"));
+    }
+    return entry->second == refusal_;
+  }
+
+  bool blame_quantity(Table table, AddressRange range, bool reads) {
+    const std::string key = limit_key(table, reads);
+    const std::uint16_t longest = longest_[key];
+    if (range.count <= std::max<std::uint16_t>(longest, 1) || !adopt(reads ? "read_quantity" : "write_quantity"))
+      return false;
+    const auto limit = static_cast<std::uint16_t>(range.count - 1);
+    std::uint16_t& known = evidence_.limits.try_emplace(key, limit).first->second;
+    known = longest > 1 && reads && !cells_of(table, range).empty() ? longest : std::min(known, limit);
+    return true;
+  }
+
+  /// Whether the registers on both sides of `edge` could be one number: no request that was served parts them.
+  bool may_join(Table table, std::uint32_t edge) {
+    if (holds_bits(table) || edge == 0 || edges_.contains({table, edge})) return false;
+    const Cell* first = find(table, edge - 1);
+    const Cell* second = find(table, edge);
+    const Cell* before = find(table, edge - 2);
+    return first != nullptr && second != nullptr && !second->joins_next && (before == nullptr || !before->joins_next);
+  }
+
+  /// Numbers are taken to be laid out in pairs from the start of the read that was served, if that explains it.
+  bool blame_half(Table table, AddressRange range, const std::string& rule) {
+    for (const bool aligned_only : {true, false}) {
+      bool joined = false;
+      for (const std::uint32_t edge : {std::uint32_t{range.start}, range.end()}) {
+        if (!may_join(table, edge)) continue;
+        Cell& first = evidence_.cells[{table, edge - 1}];
+        if (aligned_only ? (edge - first.read_from) % 2 == 0 : joined) continue;
+        if (!adopt(rule)) return false;
+        first.joins_next = joined = true;
+      }
+      if (joined) return true;
+    }
+    return false;
+  }
+
+  bool explain_read(const Request& request) {
+    const Table table = table_of(request.operation);
+    const AddressRange range = request.read;
+    if (!request.well_formed || range.count == 0 ||
+        range.count > (holds_bits(table) ? max_read_bits : max_read_registers))
+      return adopt("read_quantity");
+    const std::vector<Cell*> cells = cells_of(table, range);
+    if (refusal_ == ExceptionCode::illegal_value && blame_quantity(table, range, true)) return true;
+    if (cells.empty()) return adopt("unmapped_read") || blame_half(table, range, "half_read");
+    const auto unread = std::ranges::find_if(cells, [](const Cell* cell) { return !cell->value; });
+    if (unread != cells.end()) return (*unread)->write_only = adopt("write_only_read");
+    return blame_quantity(table, range, true) || blame_half(table, range, "half_read");
+  }
+
+  /// Narrows a register's range to leave out a value, if all that it is known to hold lies on one side.
+  bool blame_value(Cell& cell, std::uint16_t refused) {
+    std::set<std::uint16_t> held = cell.written;
+    held.insert(cell.start_value());
+    const bool above = refused > *held.rbegin();
+    if ((!above && refused >= *held.begin()) || !adopt("out_of_range")) return false;
+    if (above) {
+      cell.max = std::min(cell.max.value_or(UINT16_MAX), static_cast<std::uint16_t>(refused - 1));
+    } else {
+      cell.min = std::max(cell.min.value_or(0), static_cast<std::uint16_t>(refused + 1));
+    }
+    return true;
+  }
+
+  bool blame_values(const Request& request, const std::vector<Cell*>& cells) {
+    if (holds_bits(table_of(request.operation)) || request.operation == Operation::mask_write) return false;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (!blame_value(*cells[i], word_at(request.data, i * 2))) continue;
+      for (Cell* cell : cells) cell->writable = true;
+      return true;
+    }
+    return false;
+  }
+
+  bool explain_write(const Request& request) {
+    const Table table = table_of(request.operation);
+    const AddressRange range = request.write;
+    if (!request.well_formed || range.count == 0 ||
+        range.count > (holds_bits(table) ? max_write_bits : max_write_registers))
+      return adopt("write_quantity");
+    const std::vector<Cell*> cells = cells_of(table, range);
+    const bool blames_data = refusal_ == ExceptionCode::illegal_value;
+    if (cells.empty()) return adopt("unmapped_write") || (blames_data && blame_quantity(table, range, false));
+    if (blames_data && blame_values(request, cells)) return true;
+    if (!std::ranges::all_of(cells, &Cell::writable)) return adopt("read_only_write");
+    if (blame_half(table, range, "half_write")) return true;
+    return working_.contains(request.function) && (blame_values(request, cells) || blame_quantity(table, range, false));
+  }
+
+  Evidence evidence_;
+  std::set<Bytes> served_;
+  std::set<FunctionCode> working_;
+  std::set<Evidence::Place> edges_;  ///< Where a request that was served began or ended.
+  std::map<std::string, std::uint16_t> longest_;
+  const Recorded* exchange_ = nullptr;  ///< The one being explained,
+  Refusal refusal_;                     ///< and what it got.
+};
+
+}  // namespace
+
+Evidence weigh(const std::vector<const Recorded*>& exchanges) {
+  Learner learner;
+  for (const Recorded* exchange : exchanges) {
+    if (!exchange->reply.empty() && !is_exception(exchange->protocol, exchange->reply)) learner.add_served(*exchange);
+  }
+  for (const Recorded* exchange : exchanges) {
+    const ByteView reply = pdu_of(exchange->protocol, exchange->reply);
+    if (reply.size() != 2 || !is_exception(exchange->protocol, exchange->reply) || reply[1] == 0) continue;
+    if (!is_passing(ExceptionCode{reply[1]})) learner.add_refused(*exchange, ExceptionCode{reply[1]});
+  }
+  // Last, as an exception is better evidence than a silence.
+  for (const Recorded* exchange : exchanges) {
+    if (exchange->reply.empty()) learner.add_refused(*exchange, std::nullopt);
+  }
+  return learner.take();
+}
+
+}  // namespace metersim

@@ -1,0 +1,128 @@
+#include "harness/record/proxy.hpp"
+
+#include <utility>
+
+#include "sim/bus/request_stream.hpp"
+
+namespace metersim {
+namespace {
+
+class AnyDevice final : public Dialects {
+ public:
+  [[nodiscard]] bool serves(UnitId /*unit*/) const override { return true; }
+  [[nodiscard]] Operation operation(UnitId /*unit*/, FunctionCode code) const override {
+    return standard_operation(code);
+  }
+};
+
+}  // namespace
+
+class Proxy::Master final : public Session, private Asker {
+ public:
+  Master(Proxy& proxy, LinkKind link, Peer& peer, std::shared_ptr<Upstream> upstream)
+      : proxy_(proxy), link_(link), peer_(peer), upstream_(std::move(upstream)), requests_(link, dialects_) {}
+  Master(const Master&) = delete;
+  Master& operator=(const Master&) = delete;
+  ~Master() override { upstream_->forget(*this); }
+
+  void receive(ByteView bytes, Instant now) override {
+    if (name_.empty()) name_ = std::to_string(++proxy_.streams_);
+    tell(Side::master, bytes);
+    if (!upstream_->converts(*this)) {
+      upstream_->submit(*this, bytes, line());
+      return;
+    }
+    requests_.feed(bytes, now);
+    submit_frames();
+  }
+
+  [[nodiscard]] std::optional<Instant> deadline() const override {
+    return earliest({requests_.deadline(), upstream_->owes(*this) ? next_look_ : std::nullopt});
+  }
+
+  void wake(Instant now) override {
+    if (next_look_) next_look_ = now + RequestStream::pause;
+    if (const auto due = requests_.deadline(); due && *due <= now) requests_.wait_until(now);
+    submit_frames();
+  }
+
+  void end_of_input(Instant now) override {
+    if (!name_.empty() && !hung_up_) tell(Side::master, {}, Hangup::close);
+    next_look_ = now + RequestStream::pause;
+  }
+
+ private:
+  [[nodiscard]] bool speaks_mbap() const override { return link_ == LinkKind::tcp; }
+
+  void deliver(ByteView bytes) override {
+    if (hung_up_) return;
+    tell(Side::device, bytes);
+    peer_.send(bytes);
+  }
+
+  void lose_target(Hangup how) override {
+    if (!is_socket(link_) || proxy_.shared_ || std::exchange(hung_up_, true)) return;
+    tell(Side::device, {}, how);
+    peer_.hang_up(how);
+  }
+
+  void tell(Side side, ByteView bytes, std::optional<Hangup> hangup = std::nullopt) const {
+    proxy_.witness_({.side = side,
+                     .bytes = bytes,
+                     .time = proxy_.loop_.now().time_since_epoch(),
+                     .stream = name_,
+                     .hangup = hangup});
+  }
+
+  [[nodiscard]] std::optional<LineSettings> line() const {
+    auto seen = proxy_.follows_line_ && proxy_.shared_ ? peer_.line() : std::nullopt;
+    if (!seen || seen->parity != Parity::unknown) return seen;
+    seen->parity = Parity::none;
+    if (!std::exchange(proxy_.doubted_parity_, true)) {
+      proxy_.report_("the target is set to " + to_text(*seen) +
+                     "; a pty hides even parity, so give --line if the meter needs it");
+    }
+    return seen;
+  }
+
+  void submit_frames() {
+    for (Piece piece = requests_.next(); piece.kind != Piece::Kind::need_more; piece = requests_.next()) {
+      if (piece.kind == Piece::Kind::frame && piece.protocol != Protocol::dlt645) {
+        upstream_->submit(*this, piece.bytes, line());
+      } else {
+        proxy_.report_("the master sent bytes that are no sound Modbus frame, so they cannot be converted: " +
+                       to_hex(piece.bytes));
+      }
+    }
+  }
+
+  Proxy& proxy_;
+  LinkKind link_;
+  Peer& peer_;
+  std::shared_ptr<Upstream> upstream_;
+  AnyDevice dialects_;
+  RequestStream requests_;
+  std::string name_;                  ///< Of its stream, once it has spoken.
+  std::optional<Instant> next_look_;  ///< A master that has closed its half stays for as long as it is owed a reply.
+  bool hung_up_ = false;
+};
+
+Proxy::Proxy(Loop& loop, TargetSpec target, bool follows_line, Witness witness, Report report)
+    : loop_(loop),
+      target_(std::move(target)),
+      follows_line_(follows_line),
+      witness_(std::move(witness)),
+      report_(std::move(report)) {
+  if (!is_socket(target_.link.kind)) shared_ = std::make_shared<Upstream>(loop_, target_, report_);
+}
+
+void Proxy::prepare() {
+  if (shared_) shared_->connect();
+}
+
+std::unique_ptr<Session> Proxy::open(const Connection& connection, Peer& peer) {
+  return std::make_unique<Master>(*this, connection.link, peer,
+                                  shared_ ? shared_ : std::make_shared<Upstream>(loop_, target_, report_));
+}
+
+}  // namespace metersim

@@ -1,0 +1,191 @@
+#include "harness/record/upstream.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/trace/shapes.hpp"
+#include "sim/base/error.hpp"
+#include "sim/link/target.hpp"
+#include "sim/link/tty.hpp"
+#include "sim/wire/frame.hpp"
+
+namespace metersim {
+namespace {
+
+/// How long meters get to carry out a broadcast (SL 2.4.1).
+constexpr Duration turnaround = std::chrono::milliseconds(100);
+
+/// The first sound serial reply among `bytes`; empty while there is none.
+ByteView find_serial_reply(ByteView bytes) {
+  for (std::size_t offset = 0; offset < bytes.size(); ++offset) {
+    const Shape shape = reply_at(bytes.subspan(offset), Protocol::rtu, nullptr);
+    if (shape && shape.protocol != Protocol::tcp) return bytes.subspan(offset, shape.size);
+  }
+  const bool vendors_own =
+      is_sound(Protocol::rtu, bytes) && standard_operation(FunctionCode{bytes[1]}) == Operation::unknown;
+  return vendors_own ? bytes : ByteView{};
+}
+
+}  // namespace
+
+class Upstream::Receiver final : public Session {
+ public:
+  explicit Receiver(Upstream& upstream) : upstream_(upstream) {}
+  void receive(ByteView bytes, Instant /*now*/) override { upstream_.receive(bytes); }
+
+ private:
+  Upstream& upstream_;
+};
+
+Upstream::Upstream(Loop& loop, TargetSpec target, Report report)
+    : loop_(loop), target_(std::move(target)), report_(std::move(report)), timer_(loop, [this] { give_up(); }) {}
+
+std::unique_ptr<Session> Upstream::open(const Connection& /*connection*/, Peer& peer) {
+  peer_ = &peer;
+  return std::make_unique<Receiver>(*this);
+}
+
+bool Upstream::connect() {
+  if (peer_ != nullptr) return true;
+  try {
+    Fd fd = open_target(target_.link, target_.line);
+    fd_ = fd.get();
+    framer_ = {};
+    saw_end_ = false;
+    stream_.emplace(loop_, std::move(fd), target_.link.kind, static_cast<Responder&>(*this),
+                    Stream::Hooks{.before_input = [this] { saw_end_ = true; }, .closed = [this] { on_closed(); }});
+    last_failure_.clear();
+  } catch (const InputError& error) {
+    if (std::exchange(last_failure_, error.what()) != error.what())
+      report_(last_failure_ + "; the next request will try again");
+  }
+  return peer_ != nullptr;
+}
+
+void Upstream::on_closed() {
+  peer_ = nullptr;
+  report_(fmt::format("the target {} went away; the next request will open it again", target_.link.address));
+  if (asker_ != nullptr) asker_->lose_target(saw_end_ ? Hangup::close : Hangup::reset);
+  busy_ = false;
+  arrived_.clear();
+  timer_.set(loop_.now());
+}
+
+void Upstream::submit(Asker& asker, ByteView bytes, const std::optional<LineSettings>& line) {
+  constexpr std::size_t most_waiting = 4096;
+  if (waiting_.size() == most_waiting) {
+    report_("too many requests wait for the target; one was dropped");
+    return;
+  }
+  waiting_.push_back({&asker, copy_of(bytes), line});
+  send_waiting();
+}
+
+bool Upstream::owes(const Asker& asker) const {
+  return (busy_ && asker_ == &asker) || std::ranges::find(waiting_, &asker, &Turn::asker) != waiting_.end();
+}
+
+void Upstream::forget(const Asker& asker) {
+  std::erase_if(waiting_, [&](const Turn& turn) { return turn.asker == &asker; });
+  if (asker_ != &asker) return;
+  asker_ = nullptr;
+  if (!converts(asker)) busy_ = false;  // On a real line, too, the next master would not wait.
+  if (!busy_) timer_.set(loop_.now());
+}
+
+/// A serial master paces itself. One on Modbus TCP may send ahead, which a serial line cannot take.
+bool Upstream::may_send(const Asker& asker) const {
+  return !busy_ || (asker_ == &asker && (speaks_mbap() || !asker.speaks_mbap()));
+}
+
+void Upstream::send_waiting() {
+  while (!waiting_.empty() && may_send(*waiting_.front().asker)) {
+    const Turn turn = std::move(waiting_.front());
+    waiting_.pop_front();
+    connect() ? send(turn) : turn.asker->lose_target(Hangup::close);
+  }
+}
+
+void Upstream::follow(const LineSettings& line) {
+  if (is_socket(target_.link.kind) || std::exchange(target_.line, line) == line) return;
+  try {
+    configure_tty(fd_, line, target_.link.address);
+  } catch (const InputError& error) {
+    report_(error.what());
+  }
+}
+
+void Upstream::send(const Turn& turn) {
+  if (turn.line) follow(*turn.line);
+  asker_ = turn.asker;
+  request_ = turn.bytes;
+  arrived_.clear();
+  busy_ = true;
+  Duration patience = target_.timeout;
+  Bytes frame = turn.bytes;
+  const auto message = unwrap(asker_->speaks_mbap() ? Protocol::tcp : Protocol::rtu, request_);
+  if (converts(*asker_) && message) {
+    frame.clear();
+    append_frame(frame, speaks_mbap() ? Protocol::tcp : Protocol::rtu, {message->unit, message->pdu, ++transaction_});
+    if (message->unit == UnitId::broadcast) patience = turnaround;
+  }
+  timer_.set(loop_.now() + patience);
+  peer_->send(frame);
+}
+
+void Upstream::receive(ByteView bytes) {
+  saw_end_ = false;
+  if (asker_ != nullptr && !converts(*asker_)) asker_->deliver(bytes);
+  speaks_mbap() ? receive_mbap(bytes) : receive_serial(bytes);
+}
+
+void Upstream::receive_mbap(ByteView bytes) {
+  framer_.feed(bytes);
+  for (Piece piece = framer_.next(); piece.kind != Piece::Kind::need_more; piece = framer_.next()) {
+    if (piece.kind == Piece::Kind::frame) {
+      pass_converted(piece.bytes);
+    } else if (asker_ != nullptr && converts(*asker_)) {
+      report_("the target sent bytes that are not Modbus TCP, so they cannot be converted: " + to_hex(piece.bytes));
+    }
+  }
+}
+
+void Upstream::receive_serial(ByteView bytes) {
+  if (!busy_) {
+    if (asker_ != nullptr && converts(*asker_))
+      report_("the target sent bytes while no request was open: " + to_hex(bytes));
+    return;
+  }
+  if (arrived_.size() < 4 * max_rtu_size) append(arrived_, bytes);
+  const Bytes reply = copy_of(find_serial_reply(arrived_));
+  if (reply.empty()) return;
+  pass_converted(reply);
+  end_turn();
+}
+
+void Upstream::pass_converted(ByteView reply) {
+  const auto answer = unwrap(speaks_mbap() ? Protocol::tcp : Protocol::rtu, reply);
+  if (asker_ == nullptr || !converts(*asker_) || !answer) return;
+  Bytes frame;
+  append_frame(frame, speaks_mbap() ? Protocol::rtu : Protocol::tcp, {answer->unit, answer->pdu, word_at(request_, 0)});
+  asker_->deliver(frame);
+}
+
+void Upstream::end_turn() {
+  busy_ = false;
+  arrived_.clear();
+  timer_.set(loop_.now() + target_.line.frame_gap());
+}
+
+void Upstream::give_up() {
+  if (!arrived_.empty() && asker_ != nullptr && converts(*asker_)) {
+    report_("the target's reply is damaged, so it cannot be converted: " + to_hex(arrived_));
+  }
+  busy_ = false;
+  arrived_.clear();
+  send_waiting();
+}
+
+}  // namespace metersim

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <deque>
+
+#include "harness/suite/device.hpp"
+#include "sim/link/stream.hpp"
+#include "sim/wire/mbap_framer.hpp"
+
+namespace metersim {
+
+using Report = std::function<void(const std::string& message)>;
+
+/// A master whose requests go to an Upstream.
+class Asker {
+ public:
+  virtual ~Asker() = default;
+  [[nodiscard]] virtual bool speaks_mbap() const = 0;
+  virtual void deliver(ByteView bytes) = 0;
+  /// The target ended the connection, or could not be reached.
+  virtual void lose_target(Hangup how) = 0;
+};
+
+/// A proxy's connection to its target, opened again whenever it is needed. Masters that share it take turns.
+class Upstream final : private Responder {
+ public:
+  Upstream(Loop& loop, TargetSpec target, Report report);
+
+  /// False, after a report, when the target cannot be reached.
+  bool connect();
+  /// Whether the master's frames need another wrapping. They must then be submitted whole.
+  [[nodiscard]] bool converts(const Asker& asker) const { return asker.speaks_mbap() != speaks_mbap(); }
+  /// `line` is what a serial target is first set to.
+  void submit(Asker& asker, ByteView bytes, const std::optional<LineSettings>& line);
+  [[nodiscard]] bool owes(const Asker& asker) const;
+  void forget(const Asker& asker);
+
+ private:
+  struct Turn {
+    Asker* asker = nullptr;
+    Bytes bytes;
+    std::optional<LineSettings> line;
+  };
+  class Receiver;
+
+  std::unique_ptr<Session> open(const Connection& connection, Peer& peer) override;
+  [[nodiscard]] bool speaks_mbap() const { return target_.link.kind == LinkKind::tcp; }
+  [[nodiscard]] bool may_send(const Asker& asker) const;
+  void send_waiting();
+  void send(const Turn& turn);
+  void follow(const LineSettings& line);
+  void receive(ByteView bytes);
+  void receive_mbap(ByteView bytes);
+  void receive_serial(ByteView bytes);
+  void pass_converted(ByteView reply);
+  void end_turn();
+  void give_up();
+  void on_closed();
+
+  Loop& loop_;
+  TargetSpec target_;
+  Report report_;
+  std::string last_failure_;
+  std::deque<Turn> waiting_;
+  Asker* asker_ = nullptr;  ///< Who spoke last, and so gets what the target sends.
+  bool busy_ = false;       ///< Its reply is still awaited.
+  Bytes request_;           ///< As it sent it.
+  Bytes arrived_;
+  MbapFramer framer_;
+  std::uint16_t transaction_ = 0;
+  bool saw_end_ = false;  ///< The last read found the end of the stream, where a reset gives an error.
+  Timer timer_;
+  int fd_ = -1;  ///< Owned by the stream.
+  Peer* peer_ = nullptr;
+  std::optional<Stream> stream_;
+};
+
+}  // namespace metersim
