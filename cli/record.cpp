@@ -58,6 +58,10 @@ int record(const RecordFlags& flags) {
   Proxy proxy(service.loop(), target, flags.line.empty(), witness, report);
   Site site(service.loop());
   site.open("main", flags.links.specs(), proxy, target.line);
+  for (const auto& link : site.groups().front().links) {
+    if (link->address() == target.link.address)
+      throw InputError("the target is a link of this recorder: " + link->address());
+  }
   recording.emplace(flags.output);
   proxy.prepare();
   terminal.write(fmt::format("Recording {} to {}\nLinks:\n{}", printable(flags.target), printable(flags.output),

@@ -104,6 +104,7 @@ def test_a_hangup_is_passed_on_and_recorded(serve_on, record, connect, tmp_path)
 
 @pytest.mark.parametrize("flags", [["-o", "missing/t.jsonl"], ["-o", "/dev/full"],
                                    ["-o", "old", "--serial", "./missing"],
+                                   ["-o", "old", "--pty", "./meter"],
                                    ["-o", "old", "--ready-file", "missing/ready"]])
 def test_a_failed_start_spares_an_older_file(metersim, tmp_path, flags):
     (tmp_path / "old").write_text("precious")
