@@ -16,7 +16,7 @@ using Refusal = Evidence::Refusal;
 
 ByteView pdu_of(Protocol protocol, ByteView frame) { return unwrap(protocol, frame).value_or(Message{}).pdu; }
 
-Request request_of(const Recorded& exchange) {
+Request parsed_request(const Recorded& exchange) {
   const ByteView pdu = pdu_of(exchange.protocol, exchange.request);
   return parse_request(pdu, standard_operation(FunctionCode{pdu[0]}));
 }
@@ -36,6 +36,8 @@ std::string limit_key(Table table, bool reads) {
 
 class Learner {
  public:
+  explicit Learner(bool by_parameter) { evidence_.by_parameter = by_parameter; }
+
   void add_served(const Recorded& exchange) {
     const Request request = request_of(exchange);
     if (request.operation == Operation::unknown || !request.well_formed) return;
@@ -72,6 +74,28 @@ class Learner {
   Evidence take() { return std::move(evidence_); }
 
  private:
+  /// With its ranges in words, however addresses count.
+  [[nodiscard]] Request request_of(const Recorded& exchange) const {
+    Request request = parsed_request(exchange);
+    if (!evidence_.by_parameter || holds_bits(table_of(request.operation))) return request;
+    for (AddressRange* range : {&request.read, &request.write})
+      range->start = static_cast<std::uint16_t>(range->start * 2);
+    return request;
+  }
+
+  Cell& cell_at(Table table, std::uint32_t address) {
+    Cell& cell = evidence_.cells[{table, address}];
+    cell.joins_next = evidence_.by_parameter && !holds_bits(table) && address % 2 == 0;
+    return cell;
+  }
+
+  bool cuts_a_number(Table table, AddressRange range) {
+    return std::ranges::any_of(std::array{std::uint32_t{range.start}, range.end()}, [&](std::uint32_t edge) {
+      const Cell* before = find(table, edge - 1);
+      return before != nullptr && before->joins_next;
+    });
+  }
+
   Cell* find(Table table, std::uint32_t address) {
     const auto found = evidence_.cells.find({table, address});
     return found == evidence_.cells.end() ? nullptr : &found->second;
@@ -97,7 +121,7 @@ class Learner {
     if (data.size() != data_size(table, request.read.count) || request.read.end() > address_count) return;
     add_range(table, request.read, true);
     for (std::uint32_t i = 0; i < request.read.count; ++i) {
-      Cell& cell = evidence_.cells[{table, request.read.start + i}];
+      Cell& cell = cell_at(table, request.read.start + i);
       if (cell.value) continue;
       cell.value = item_at(table, data, i);
       cell.read_from = request.read.start;
@@ -109,7 +133,7 @@ class Learner {
     if (request.write.end() > address_count) return;
     add_range(table, request.write, false);
     for (std::uint32_t i = 0; i < request.write.count; ++i) {
-      Cell& cell = evidence_.cells[{table, request.write.start + i}];
+      Cell& cell = cell_at(table, request.write.start + i);
       cell.writable = true;
       if (request.operation != Operation::mask_write) cell.written.insert(item_at(table, request.data, i));
     }
@@ -160,6 +184,7 @@ class Learner {
 
   /// Numbers are taken to be laid out in pairs from the start of the read that was served, if that explains it.
   bool blame_half(Table table, AddressRange range, const std::string& rule) {
+    if (cuts_a_number(table, range)) return adopt(rule);
     for (const bool aligned_only : {true, false}) {
       bool joined = false;
       for (const std::uint32_t edge : {std::uint32_t{range.start}, range.end()}) {
@@ -221,8 +246,11 @@ class Learner {
     const std::vector<Cell*> cells = cells_of(table, range);
     const bool blames_data = refusal_ == ExceptionCode::illegal_value;
     if (cells.empty()) return adopt("unmapped_write") || (blames_data && blame_quantity(table, range, false));
-    if (blames_data && blame_values(request, cells)) return true;
-    if (!std::ranges::all_of(cells, &Cell::writable)) return adopt("read_only_write");
+    const bool may_take_values = !cuts_a_number(table, range) && std::ranges::none_of(cells, &Cell::read_only);
+    if (blames_data && may_take_values && blame_values(request, cells)) return true;
+    if (const auto fixed = std::ranges::find(cells, false, &Cell::writable); fixed != cells.end()) {
+      return (*fixed)->read_only = adopt("read_only_write");
+    }
     if (blame_half(table, range, "half_write")) return true;
     return working_.contains(request.function) && (blame_values(request, cells) || blame_quantity(table, range, false));
   }
@@ -238,15 +266,31 @@ class Learner {
 
 }  // namespace
 
-Evidence weigh(const std::vector<const Recorded*>& exchanges) {
-  Learner learner;
+bool may_count_parameters(const std::vector<const Recorded*>& exchanges) {
+  return std::ranges::all_of(exchanges, [](const Recorded* exchange) {
+    const Request request = parsed_request(*exchange);
+    const bool served = !exchange->reply.empty() && !is_exception(exchange->protocol, exchange->reply);
+    const auto fits = [&](AddressRange range) {
+      return range.start * 2U + range.count <= address_count && range.start < address_count / 2 &&
+             !(served && range.count % 2 != 0);
+    };
+    return holds_bits(table_of(request.operation)) || (fits(request.read) && fits(request.write));
+  });
+}
+
+Evidence weigh(const std::vector<const Recorded*>& exchanges, bool by_parameter) {
+  Learner learner(by_parameter);
   for (const Recorded* exchange : exchanges) {
     if (!exchange->reply.empty() && !is_exception(exchange->protocol, exchange->reply)) learner.add_served(*exchange);
   }
-  for (const Recorded* exchange : exchanges) {
-    const ByteView reply = pdu_of(exchange->protocol, exchange->reply);
-    if (reply.size() != 2 || !is_exception(exchange->protocol, exchange->reply) || reply[1] == 0) continue;
-    if (!is_passing(ExceptionCode{reply[1]})) learner.add_refused(*exchange, ExceptionCode{reply[1]});
+  // Reads first, as they show which registers belong together.
+  for (const bool writes : {false, true}) {
+    for (const Recorded* exchange : exchanges) {
+      const ByteView reply = pdu_of(exchange->protocol, exchange->reply);
+      if (reply.size() != 2 || !is_exception(exchange->protocol, exchange->reply) || reply[1] == 0) continue;
+      if (is_write(parsed_request(*exchange).operation) != writes || is_passing(ExceptionCode{reply[1]})) continue;
+      learner.add_refused(*exchange, ExceptionCode{reply[1]});
+    }
   }
   // Last, as an exception is better evidence than a silence.
   for (const Recorded* exchange : exchanges) {

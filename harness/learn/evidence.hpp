@@ -14,6 +14,7 @@ struct Cell {
   std::set<std::uint16_t> written;     ///< The values that it took.
   bool writable = false;
   bool write_only = false;
+  bool read_only = false;   ///< A refusal was put down to that.
   bool joins_next = false;  ///< It and the next are one 32-bit number.
   std::optional<std::uint16_t> min;
   std::optional<std::uint16_t> max;
@@ -28,6 +29,7 @@ struct Evidence {
   /// An exception code, or nothing for silence.
   using Refusal = std::optional<ExceptionCode>;
 
+  bool by_parameter = false;  ///< An address counts 32-bit numbers, so a register's place is twice its address.
   std::map<Place, Cell> cells;
   std::set<FunctionCode> functions;
   std::map<std::string, Refusal> rules;
@@ -38,6 +40,9 @@ struct Evidence {
 };
 
 /// Each exchange must be Modbus, with a sound request and either a sound reply or silence.
-Evidence weigh(const std::vector<const Recorded*>& exchanges);
+Evidence weigh(const std::vector<const Recorded*>& exchanges, bool by_parameter);
+
+/// Whether they may be weighed by parameter: all that was served is whole 32-bit numbers.
+bool may_count_parameters(const std::vector<const Recorded*>& exchanges);
 
 }  // namespace metersim

@@ -66,6 +66,7 @@ void write_behaviour(json::Writer& json, const Evidence& evidence) {
   for (const FunctionCode code : evidence.functions)
     json.key(fmt::format("0x{:02X}", byte_of(code))).text(name_of(standard_operation(code)));
   json.end();
+  if (evidence.by_parameter) json.key("addressing").text("parameter");
   for (const auto& [key, limit] : evidence.limits) json.key(key).integer(limit);
   json.key("rules").object();
   for (const auto& [rule, refusal] : evidence.rules)
@@ -87,7 +88,9 @@ std::string to_json(const Evidence& evidence, UnitId unit, const std::string& na
   write_behaviour(json, evidence);
   json.key("registers").array();
   for (auto at = evidence.cells.begin(); at != evidence.cells.end(); ++at) {
-    const auto& [place, cell] = *at;
+    Evidence::Place place = at->first;
+    const Cell& cell = at->second;
+    if (evidence.by_parameter && !holds_bits(place.first)) place.second /= 2;
     write_register(json, place, cell, cell.joins_next ? &(++at)->second : nullptr);
   }
   json.end().key("notes").array();
@@ -110,6 +113,8 @@ std::string listed(const std::vector<std::uint64_t>& numbers) {
 struct Shortfall {
   std::vector<std::uint64_t> in_values;
   std::vector<std::uint64_t> in_kind;
+
+  [[nodiscard]] std::size_t size() const { return in_values.size() + in_kind.size(); }
 };
 
 Shortfall try_out(const ProfilePtr& profile, const Exchanges& exchanges) {
@@ -138,12 +143,22 @@ Draft learn_profile(const std::vector<Recorded>& trace, const std::string& name,
     is_usable(exchange) && question_of(exchange).unit == unit ? exchanges.push_back(&exchange)
                                                               : unused.push_back(exchange.number);
   }
-  Evidence evidence = weigh(exchanges);
+  const auto trial = [&](const Evidence& tried) {
+    return try_out(parse_profile(to_json(tried, unit, name, source), "the draft"), exchanges);
+  };
+  Evidence evidence = weigh(exchanges, false);
+  Shortfall shortfall = trial(evidence);
+  if (shortfall.size() != 0 && may_count_parameters(exchanges)) {
+    Evidence other = weigh(exchanges, true);
+    if (Shortfall less = trial(other); less.size() == 0 || less.in_kind.size() < shortfall.in_kind.size()) {
+      evidence = std::move(other);
+      shortfall = std::move(less);
+    }
+  }
   auto& notes = evidence.notes;
   notes.insert(
       notes.begin(),
       "Values are the first seen, as raw numbers. A trace shows no names, types or scales, and only bounds on limits.");
-  const Shortfall shortfall = try_out(parse_profile(to_json(evidence, unit, name, source), "the draft"), exchanges);
   if (!shortfall.in_values.empty()) notes.push_back("Values had changed by " + listed(shortfall.in_values) + ".");
   if (!shortfall.in_kind.empty()) notes.push_back("Not reproduced: " + listed(shortfall.in_kind) + ".");
   if (!unused.empty())
@@ -153,8 +168,7 @@ Draft learn_profile(const std::vector<Recorded>& trace, const std::string& name,
   draft.summary =
       fmt::format("the draft has {}; of {}, it answers {} as recorded, {} with other values and {} otherwise",
                   counted(profile->values.size(), "register"), counted(exchanges.size(), "usable exchange"),
-                  exchanges.size() - shortfall.in_values.size() - shortfall.in_kind.size(), shortfall.in_values.size(),
-                  shortfall.in_kind.size());
+                  exchanges.size() - shortfall.size(), shortfall.in_values.size(), shortfall.in_kind.size());
   return draft;
 }
 

@@ -28,6 +28,8 @@ def learn(tmp_path, metersim):
     ([("01 03 00 10 00 01", "01 83 04")], {"half_read": 4}),
     ([("01 03 00 10 00 40", "01 83 03")], {"read_quantity": 3}),
     ([("01 06 00 10 00 07", "01 86 02")], {"read_only_write": 2}),
+    ([("01 06 00 11 00 07", "01 86 03"), ("01 03 00 11 00 01", "01 83 02")],
+     {"half_read": 2, "read_only_write": 3}),
     ([WRITE, ("01 06 00 10 00 07",)], {"read_only_write": "silence"}),
     ([WRITE, ("01 06 00 13 01 00", "01 86 03"), ("01 06 00 13 00 00", "01 86 03"),
       ("01 03 00 13 00 01", "01 03 02 00 09")], {"out_of_range": 3}),
@@ -51,6 +53,14 @@ def test_registers_hold_what_was_seen(learn):
         {"name": "holding_0010", "address": "0x0010", "type": "u32", "value": 0x10002},
         {"name": "holding_0012", "address": "0x0012", "value": 3},
         {"name": "holding_0013", "address": "0x0013", "access": "rw", "value": 4}]
+
+
+def test_addresses_that_count_values_are_recognised(learn):
+    draft = learn(BLOCK, ("01 03 00 11 00 02", "01 03 04 00 03 00 04"),
+                  ("01 03 00 10 00 01", "01 83 02"))
+    assert (draft["addressing"], draft["rules"]) == ("parameter", {"half_read": 2})
+    assert [(entry["address"], entry["value"]) for entry in draft["registers"]] == [
+        ("0x0010", 0x10002), ("0x0011", 0x30004)]
 
 
 def test_notes_say_what_is_not_reproduced(learn):
