@@ -70,7 +70,9 @@ void Summary::add(const Decoded& decoded) {
 
 std::string Summary::problem_table() const {
   std::vector<std::pair<std::string, Problem>> sorted(problems_.begin(), problems_.end());
-  std::ranges::stable_sort(sorted, std::greater(), [](const auto& entry) { return entry.second.count; });
+  std::ranges::sort(sorted, [](const auto& a, const auto& b) {
+    return a.second.count != b.second.count ? a.second.count > b.second.count : a.first < b.first;
+  });
   std::vector<std::vector<std::string>> rows;
   for (const auto& [name, problem] : sorted) {
     std::vector<std::string> places;
