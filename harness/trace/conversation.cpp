@@ -187,14 +187,16 @@ void Conversation::explain_gap(OpenExchange& holder, ByteView bytes, std::size_t
     start = 0;  // The damage is in the unit id or the function code.
   }
   const ByteView reply = bytes.subspan(start);
-  const std::size_t size = intended_reply_size(protocol, reply, profile_);
+  const std::size_t expected = protocol == Protocol::rtu ? expected_rtu_size(recorded.request, profile_) : 0;
+  std::size_t size = intended_reply_size(protocol, reply, profile_);
+  // Longer than its byte count says, yet shorter than what was asked for: the count is among the bytes that were lost.
+  if (size != 0 && size < reply.size() && reply.size() < expected && !is_exception(protocol, reply)) size = expected;
   if (reply.empty() || size == 0 || owner.got_something || (start != 0 && reply.size() < 2)) {
     holder.recorded.anomalies.add(Anomaly::noise);
     return;
   }
   const bool has_length = protocol == Protocol::tcp && reply.size() > mbap_size + 1;
-  const bool full_length = reply.size() >= size ||
-                           (protocol == Protocol::rtu && reply.size() == expected_rtu_size(recorded.request, profile_));
+  const bool full_length = reply.size() >= size || reply.size() == expected;
   if (has_length && word_at(reply, 4) + mbap_size - 1 != size) {
     recorded.anomalies.add(Anomaly::bad_length);
   } else if (full_length) {
@@ -202,7 +204,7 @@ void Conversation::explain_gap(OpenExchange& holder, ByteView bytes, std::size_t
   } else {
     recorded.anomalies.add(Anomaly::truncated);
   }
-  const bool surplus = reply.size() > size && reply.size() != expected_rtu_size(recorded.request, profile_);
+  const bool surplus = reply.size() > size && reply.size() != expected;
   if (start != 0 || surplus) holder.recorded.anomalies.add(Anomaly::noise);
   if (protocol == Protocol::tcp) holder.recorded.headers.push_back({offset + start, recorded.number});
   owner.got_something = true;

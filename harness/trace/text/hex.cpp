@@ -57,6 +57,7 @@ bool holds_frame(ByteView bytes) {
 /// Hex in any spelling, among any words. A sound frame counts wherever it stands; other hex must look the part.
 class Hex final : public Format {
   bool read(std::string_view line) override {
+    if (read_literal(line)) return true;
     std::string text(line);
     for (auto stamp = find_stamp(line); stamp; stamp = find_stamp(line, stamp->end))
       text.replace(stamp->begin, stamp->end - stamp->begin, stamp->end - stamp->begin, '|');
@@ -84,6 +85,20 @@ class Hex final : public Format {
     }
     findings.used += used ? 1 : 0;
     return used || doubted;
+  }
+
+  /// Python prints bytes as b'\x01\x03Zd', with a character for each that has one.
+  bool read_literal(std::string_view line) {
+    const auto literal = cut(line, {"b'", "b\""});
+    if (!literal || !contains(literal->after, "\\x")) return false;
+    const HexRun run = scan_literal(line.substr(literal->before.size() + 1));
+    const Side side = side_named(literal->before);
+    const bool expected = !last_.empty() && (side != Side::unmarked || is_plausible(run.bytes));
+    if (!expected && !holds_frame(run.bytes)) return false;
+    if (!accept(run)) return true;
+    if (run.bytes.size() > 1) last_ = run.bytes;
+    emit(found(side, run.bytes, literal->before));
+    return true;
   }
 
   /// The run at `at`, less a number beside a sound frame that belongs to the words: "meter 3, 01 03 ... F7 20 ms".

@@ -107,9 +107,16 @@ void clean(std::string& line) {
   }
   unwrap_docker(line);
   if (line.starts_with("{\"format\"") || std::ranges::all_of(line, is_plain)) return;
+  // In a Python string literal, a backtick or a backslash stands for a byte.
+  const std::size_t escape = line.find("\\x0");
+  const std::size_t quote = escape == std::string::npos ? escape : line.find_first_of("'\"");
+  const std::size_t literal_size = quote < escape ? line.find_last_of("'\"") - quote : 0;
   std::string plain;
   for (std::string_view rest = line; !rest.empty();) {
-    if (is_plain(rest[0])) {
+    if (literal_size != 0 && line.size() - rest.size() == quote) {
+      plain += rest.substr(0, literal_size);
+      rest.remove_prefix(literal_size);
+    } else if (is_plain(rest[0])) {
       plain += rest[0];
       rest.remove_prefix(1);
     } else {

@@ -52,8 +52,9 @@ class Pymodbus final : public Format {
     }
     if (const auto buffer = cut(text, {"Processing:"})) return read_buffer(*buffer);
     if (contains(text, "WAITING FOR REPLY")) request_left();
-    const bool is_own = contains_any(text, {"Getting Frame", "Frame check", "Frame advanced", "Resetting frame",
-                                            "unexpected data:", "extra data:", "old_data:", "decoded PDU", "Skipping"});
+    const bool is_own =
+        contains_any(text, {"Getting Frame", "Frame - [", "Frame check", "Frame advanced", "Resetting frame",
+                            "unexpected data:", "extra data:", "old_data:", "decoded PDU", "Skipping"});
     if (is_own || contains_any(text, {"pymodbus", "No response received"})) last_.reset();
     return is_own;
   }

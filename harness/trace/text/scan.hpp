@@ -36,6 +36,9 @@ struct HexRun {
 /// The run that `text` starts with, after any spaces: `01 03`, `0x1, 0x3`, `\x01\x03`, `01H 03H`, `01:03` or `0103`.
 HexRun scan_hex(std::string_view text);
 
+/// The bytes of the Python string literal that `text` starts with, where each character stands for one.
+HexRun scan_literal(std::string_view text);
+
 /// The longest row of bytes with single spaces between, for a line of a hex dump that has no marker to cut at.
 Bytes scan_dump_row(std::string_view text);
 

@@ -51,6 +51,10 @@ TEST_CASE("hex is read in every spelling") {
     CAPTURE(line);
     CHECK(Log(line).events == "?" + ask + "|");
   }
+  CHECK(Log(R"(b'\x01\x03\x04\x00\x00Zd\xc1x')").events == "?" + answer + "|");
+  CHECK(Log("TX " + ask + R"(
+got b'\x01\x03`\\[')")
+            .events == ">" + ask + "|<01 03 60 5C 5B|");
   CHECK(Log("-> " + ask + " <- " + answer).events == both);
   CHECK(Log("发送：" + ask + "\n接收：" + answer).events == both);
   CHECK(Log("01 03 01 00 00 02 C5 F8").events == "?01 03 01 00 00 02 C5 F8|");
