@@ -91,7 +91,7 @@ class LogReader {
     if (guessed && chosen_->bytes == 0) chosen_->reading.format.clear();
     pass_on();
     chosen_->reading.total = lines;
-    std::ranges::stable_sort(chosen_->reading.doubts, {}, &Reading::Doubt::place);
+    std::ranges::sort(chosen_->reading.doubts, {}, &Reading::Doubt::place);
     return chosen_->reading;
   }
 
