@@ -25,8 +25,8 @@ int serve(const ServeFlags& flags) {
   const std::string playing = flags.playback.put_on(emulator.bench());
   ExchangeLog log(flags.log, STDOUT_FILENO);  // Only now, so that a failed start spares an old journal.
   emulator.bench().add_observer(log);
-  log.say(playing + banner(emulator));
   service.announce(flags.ready_file, emulator.ready_json());
+  log.say(playing + banner(emulator));
   service.loop().run();
   emulator.close();
   return exit_status::passed;

@@ -1,7 +1,6 @@
 #include "harness/decode/decoder.hpp"
 
 #include "harness/decode/explanation.hpp"
-#include "harness/trace/capture/capture.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bus/bench.hpp"
 #include "sim/meter/dlt645.hpp"
@@ -18,9 +17,7 @@ bool names_a_unit(std::string_view meter) {
 
 }  // namespace
 
-std::string_view Decoded::place_name() const {
-  return recorded->stream.find(stream_arrow) == std::string::npos ? "line" : "packet";
-}
+std::string_view Decoded::place_name() const { return recorded->from_capture ? "packet" : "line"; }
 
 std::optional<AddressRange> Decoded::range() const {
   if (!request || !request->well_formed) return std::nullopt;

@@ -23,6 +23,7 @@ std::size_t shared_with_reply(const Recorded& exchange, const Profile* profile) 
   const auto message = unwrap(exchange.protocol, exchange.request);
   if (!message) return dlt645::preamble_size(exchange.request) + dlt645::control_offset;
   const Request request = parse_request(message->pdu, layout_of(profile, FunctionCode{message->pdu[0]}));
+  if (request.operation == Operation::unknown) return SIZE_MAX;  // 14H and 15H, for two, may answer with the request.
   if (reply_size(message->pdu, request.operation) == message->pdu.size() && !is_read(request.operation))
     return SIZE_MAX;
   if (exchange.protocol == Protocol::tcp) return mbap_size - 1;

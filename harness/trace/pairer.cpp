@@ -11,6 +11,12 @@ constexpr std::size_t most_queued = 8192;
 constexpr std::size_t most_received_chunks = 1024;
 constexpr std::size_t most_received_bytes = 65536;
 
+/// The first bytes of an MBAP header look like a short RTU frame with a wrong CRC.
+bool may_become_tcp(ByteView start) {
+  if (start.size() >= 4 && word_at(start, 2) != 0) return false;
+  return start.size() < 6 || (start[4] == 0 && start[5] + 6U > start.size());
+}
+
 }  // namespace
 
 void Pairer::begin(Streams::iterator stream, const TraceEvent& event, ByteView request, Shape shape) {
@@ -53,7 +59,7 @@ void Pairer::add_request_bytes(Streams::iterator stream, const TraceEvent& event
     Shape shape = request_at(rest, state.protocol, profile_);
     const Protocol guess = shape ? shape.protocol : guess_protocol(rest, state.protocol);
     if (!shape) shape = whole_frame(rest, state.protocol);
-    if (!shape && intended_request_size(guess, rest, profile_) > rest.size()) {
+    if (!shape && (intended_request_size(guess, rest, profile_) > rest.size() || may_become_tcp(rest))) {
       state.partial = copy_of(rest);
       state.partial_event = {.time = event.time, .place = event.place};
       return;

@@ -49,6 +49,7 @@ Reading read_trace(TraceInput& input, const TraceOptions& options, const Recorde
   if (!format.empty() && std::ranges::find(names, format) == names.end()) {
     throw InputError(fmt::format("there is no format \"{}\"{}", options.format, suggest(format, names)));
   }
+  const bool capture = format.empty() ? is_capture(input) : format == capture_format;
   std::uint64_t found = 0;
   std::uint64_t passed = 0;
   std::set<std::string> streams;
@@ -58,11 +59,11 @@ Reading read_trace(TraceInput& input, const TraceOptions& options, const Recorde
         if (passed == 0 && streams.size() < 10 && !exchange.stream.empty()) streams.insert(exchange.stream);
         if (!passes(exchange, options)) return;
         ++passed;
+        exchange.from_capture = capture;
         sink(std::move(exchange));
       },
       options.profile.get());
   Orienter orienter(pairer, options.profile.get());
-  const bool capture = format.empty() ? is_capture(input) : format == capture_format;
   Reading reading = capture ? read_capture(input, orienter) : read_text_log(input, format, orienter);
   orienter.finish();
   if (found == 0) {

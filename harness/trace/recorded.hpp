@@ -49,6 +49,7 @@ struct Recorded {
 
   std::uint64_t number = 0;  ///< From 1, in the order of the requests.
   std::uint64_t place = 0;   ///< The line or packet where it starts.
+  bool from_capture = false;
   std::string stream;
   std::optional<Duration> time;  ///< Since the first event that had one.
   Protocol protocol = Protocol::rtu;

@@ -200,6 +200,7 @@ void Bench::reset(Instant now) {
   for (const auto& bus : buses_) {
     for (Meter& meter : bus->meters()) meter.reset();
     if (Script* script = bus->script()) script->rewind();
+    bus->late_reply() = {};
   }
   power_on();
 }

@@ -46,6 +46,8 @@ class Bus final : public Responder, public Dialects {
   void set_script(std::unique_ptr<Script> script) { script_ = std::move(script); }
   /// May be null.
   [[nodiscard]] Script* script() const { return script_.get(); }
+  /// A late reply on the serial line. Unlike one on a socket, it outlasts the master that asked for it.
+  [[nodiscard]] Delivery& late_reply() { return late_reply_; }
   /// See due_faults.
   std::vector<Fault*> faults_due(const Exchange& exchange);
   /// Stops telling observers, who may then go away.
@@ -87,6 +89,7 @@ class Bus final : public Responder, public Dialects {
   Keeper* keeper_ = nullptr;
   FaultSet* faults_ = nullptr;
   bool ports_changed_ = false;
+  Delivery late_reply_;
   Bytes pdu_;
   Bytes reply_;
 };

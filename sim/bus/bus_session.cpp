@@ -31,7 +31,11 @@ void sign(Bytes& reply, const Meter& meter) {
 }  // namespace
 
 BusSession::BusSession(Bus& bus, const Connection& connection, Peer& peer)
-    : bus_(bus), connection_(connection), peer_(peer), requests_(connection.link, bus) {
+    : bus_(bus),
+      connection_(connection),
+      peer_(peer),
+      requests_(connection.link, bus),
+      held_(is_socket(connection.link) ? own_late_reply_ : bus.late_reply()) {
   if (bus.options().real_line && connection.link != LinkKind::tcp) bursts_.emplace();
 }
 

@@ -37,7 +37,8 @@ class BusSession final : public Session {
   std::vector<std::string_view> fired_;
   Bytes injected_;  ///< The reply that a fault made up.
   bool hung_up_ = false;
-  Delivery held_;                         ///< A late reply.
+  Delivery own_late_reply_;
+  Delivery& held_;                        ///< A late reply.
   bool replied_in_batch_ = false;         ///< So the master cannot have seen that reply yet.
   bool upset_ = false;                    ///< A fault worked on the last reply, or on one that is still on its way.
   std::optional<LineSettings> new_line_;  ///< To switch to, once the reply is out.

@@ -168,3 +168,12 @@ def test_a_fault_that_cannot_work_is_refused(metersim, link, fault, message):
     result = metersim("run", "ohr-d23", link, "--fault", fault, "--", "echo", "ran")
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_a_late_reply_outlasts_a_reopened_port(serve_on, connect):
+    server, pty = serve_on("pty", "ohr-d23", "--fault", "late:nth=1")
+    first = connect(pty)
+    first.send("01 03 01 00 00 02 C5 F7")
+    server.wait_for_line("[fault late]")
+    first.close()
+    connect(pty).exchange("01 03 01 01 00 02 94 37", "01 03 04 00 00 59 D8 C0 39 01 83 02 C0 F1")

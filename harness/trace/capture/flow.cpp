@@ -114,7 +114,7 @@ void Flow::open(Protocol protocol, End master) {
   const bool mid_stream = !is_udp_ && (is_other_ || !(syns_[0] || syns_[1]));
   if (std::exchange(is_other_, false)) streams_ = {};
   master_ = master;
-  const std::string name = to_text(ends_[master]) + std::string(stream_arrow) + to_text(ends_[1 - master]);
+  const std::string name = to_text(ends_[master]) + " > " + to_text(ends_[1 - master]);
   channel_ = std::make_unique<Channel>(*outlet_, name, protocol, mid_stream);
   outlet_->reading.used += std::exchange(uncounted_, 0);
   held_weight_ = 0;

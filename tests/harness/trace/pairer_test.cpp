@@ -89,6 +89,18 @@ TEST_CASE("Modbus TCP pairs by transaction") {
   CHECK(verdicts({">00 01 00 00", ">00 06 01 03 01 00 00 02", "<" + tcp_tell('1')}) == "ok*");
 }
 
+TEST_CASE("a first Modbus TCP request may come byte by byte") {
+  std::vector<std::string> lines;
+  for (const std::uint8_t byte : hex(tcp_ask('1'))) lines.push_back(">" + to_hex(Bytes{byte}));
+  lines.push_back("<" + tcp_tell('1'));
+  CHECK(verdicts(lines) == "ok*");
+}
+
+TEST_CASE("a function of unknown layout may answer with its request") {
+  const std::string write_file_record = "00 01 00 00 00 0C 01 15 09 06 00 04 00 07 00 01 06 AF";
+  CHECK(verdicts({">" + write_file_record, "<" + write_file_record}) == "ok*");
+}
+
 TEST_CASE("direction comes from the frames") {
   CHECK(verdicts({"<" + ask_a, ">" + tell_a}) == "ok*");
   CHECK(verdicts({"<" + write_one, ">" + write_one}) == "ok*");
