@@ -4,9 +4,11 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "cli/profile_import.hpp"
 #include "cli/trace_files.hpp"
 #include "cli/trace_flags.hpp"
 #include "harness/learn/learn.hpp"
+#include "harness/table/export.hpp"
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
@@ -37,6 +39,13 @@ int show(const std::string& name) {
   const Meter meter(profile, profile->unit, name);
   print(show_profile(
       *profile, [&](const Register& value) { return meter.contents(value); }, wants_colour(STDOUT_FILENO)));
+  return exit_status::passed;
+}
+
+int show_csv(const std::string& name) {
+  const table::Exported exported = table::export_table(load_profile(name));
+  print(exported.csv);
+  for (const std::string& note : exported.notes) warn(note);
   return exit_status::passed;
 }
 
@@ -82,18 +91,21 @@ void add_learn(const Command& profile) {
 }  // namespace
 
 void add_profile(const Command& root) {
-  const Command profile = root.subcommand("profile", "List, show and check descriptions of meters");
+  const Command profile = root.subcommand("profile", "List, show, check and make descriptions of meters");
   profile.subcommand("list", "List the built-in profiles").action(list);
 
   const auto name = std::make_shared<std::string>();
   const Command show_command = profile.subcommand("show", "Show a profile's registers, rules, errata and assumptions");
   show_command.option("PROFILE", "", *name, "A built-in name or a JSON file", Command::Need::required);
-  show_command.action([name] { return show(*name); });
+  const auto csv = std::make_shared<bool>(false);
+  show_command.flag("--csv", *csv, "Print the registers as a table that `profile import` reads back");
+  show_command.action([name, csv] { return *csv ? show_csv(*name) : show(*name); });
 
   const auto files = std::make_shared<std::vector<std::string>>();
   const Command validate_command = profile.subcommand("validate", "Report every problem in a profile");
   validate_command.option("FILE", "", *files, "Profiles; - is standard input", Command::Need::required);
   validate_command.action([files] { return validate(*files); });
+  add_profile_import(profile);
   add_learn(profile);
 }
 

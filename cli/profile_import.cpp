@@ -1,0 +1,128 @@
+#include "cli/profile_import.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "harness/table/import.hpp"
+#include "harness/table/words.hpp"
+#include "sim/base/error.hpp"
+#include "sim/base/files.hpp"
+#include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
+
+namespace metersim::cli {
+namespace {
+
+struct ImportFlags {
+  std::string path, output, name, line, encoding, separator, decimal, base, numbering, addressing, table, type, order,
+      scale;
+  std::vector<std::string> columns;
+  bool raw_values = false;
+};
+
+/// The enumerator that a flag's text names; nothing if the flag was not given.
+template <typename Enum>
+std::optional<Enum> chosen(std::string_view flag, const std::string& text, const std::vector<std::string_view>& names) {
+  if (text.empty()) return std::nullopt;
+  const auto found = std::ranges::find(names, table::key_of(text), table::key_of);
+  if (found == names.end())
+    throw InputError(fmt::format("{}: \"{}\" is unknown{}", flag, printable(text), suggest(text, names)));
+  return static_cast<Enum>(found - names.begin());
+}
+
+table::ColumnChoice column_choice(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  const auto field =
+      chosen<table::Field>("--column", text.substr(0, equals), {table::field_names.begin(), table::field_names.end()});
+  if (!field || equals == std::string::npos)
+    throw InputError("--column takes FIELD=HEADER, as in --column address=Reg");
+  return {*field, text.substr(equals + 1)};
+}
+
+std::optional<char> separator_of(const std::string& text) {
+  constexpr std::string_view separators = ",;\t|";
+  if (text.size() == 1 && separators.find(text[0]) != std::string_view::npos) return text[0];
+  const auto index = chosen<std::size_t>("--separator", text, {"comma", "semicolon", "tab", "pipe"});
+  return index ? std::optional(separators[*index]) : std::nullopt;
+}
+
+/// --name, or else the name of the output or the table, where a profile may have it.
+std::string profile_name(const ImportFlags& flags) {
+  const auto allowed = [](const std::string& name) {
+    return std::ranges::all_of(
+        name, [](char c) { return table::is_letter(c) || table::is_digit(c) || c == '_' || c == '.' || c == '-'; });
+  };
+  if (!allowed(flags.name)) throw InputError("--name: a profile's name has letters, digits, _, . and - only");
+  if (!flags.name.empty()) return flags.name;
+  for (const std::string& path : {flags.output, flags.path}) {
+    std::string stem = std::filesystem::path(path).stem().string();
+    if (!stem.empty() && stem != "-" && allowed(stem)) return stem;
+  }
+  return table::ImportOptions{}.name;
+}
+
+table::ImportOptions options_of(const ImportFlags& flags) {
+  table::ImportOptions options;
+  options.source = flags.path == "-" ? "standard input" : flags.path;
+  options.name = profile_name(flags);
+  if (!flags.line.empty()) options.line = parse_line(flags.line);
+  options.encoding =
+      chosen<Encoding>("--encoding", flags.encoding, {"utf-8", "utf-16le", "utf-16be", "gbk", "windows-1252"});
+  options.separator = separator_of(flags.separator);
+  options.decimal = chosen<table::Mark>("--decimal", flags.decimal, {"point", "comma"});
+  for (const std::string& column : flags.columns) options.columns.push_back(column_choice(column));
+  options.base = chosen<table::Base>("--address-base", flags.base, {"hex", "decimal"});
+  options.numbering = chosen<table::Numbering>("--numbering", flags.numbering, {"wire", "from-1", "4xxxx"});
+  options.parameter_addressing = chosen<bool>("--addressing", flags.addressing, {"register", "parameter"});
+  options.table = chosen<Table>("--table", flags.table, {table_names.begin(), table_names.end()});
+  options.type = chosen<Type>("--type", flags.type, {type_names.begin(), type_names.end()});
+  options.order = chosen<ByteOrder>("--order", flags.order, {order_names.begin(), order_names.end()});
+  options.scale_divides = chosen<bool>("--scale", flags.scale, {"multiplies", "divides"}).value_or(false);
+  options.raw_values = flags.raw_values;
+  return options;
+}
+
+int run_import(const ImportFlags& flags) {
+  const table::ImportOptions options = options_of(flags);
+  std::error_code unknown;
+  if (std::filesystem::equivalent(flags.path, flags.output, unknown))
+    throw InputError(flags.output + " is the table; write to another file");
+  const table::Imported imported = table::import_table(read_file(flags.path), options);
+  flags.output.empty() || flags.output == "-" ? print(imported.json) : write_atomically(flags.output, imported.json);
+  for (const std::string& note : imported.notes) warn(note);
+  warn(fmt::format("{} has {}", options.name, counted(imported.profile->values.size(), "register")));
+  return exit_status::passed;
+}
+
+}  // namespace
+
+void add_profile_import(const Command& profile) {
+  const auto flags = std::make_shared<ImportFlags>();
+  const Command command = profile.subcommand("import", "Make a profile from a register table");
+  command.option("TABLE", "", flags->path, "A CSV or TSV file; - is standard input", Command::Need::required);
+  command.option("-o,--output", "FILE", flags->output, "Write the profile here; default: standard output");
+  command.option("--name", "NAME", flags->name, "The profile's name; default: that of the output or the table");
+  command.option("--line", "LINE", flags->line, "Serial settings; default: 9600-8N1");
+  command.option("--column", "FIELD=HEADER", flags->columns,
+                 "Read a field from the column with this header or letter; FIELD= reads none");
+  command.option("--address-base", "BASE", flags->base, "hex or decimal, for addresses without 0x or H");
+  command.option("--numbering", "KIND", flags->numbering,
+                 "wire (from 0), from-1, or 4xxxx (40001 is holding register 0)");
+  command.option("--addressing", "KIND", flags->addressing,
+                 "register (default), or parameter if an address counts values");
+  command.option("--table", "TABLE", flags->table,
+                 "holding (default), input, coil or discrete, for rows that name none");
+  command.option("--type", "TYPE", flags->type, "The type of rows that name none; default: u16");
+  command.option("--order", "ORDER", flags->order, "ABCD (default), CDAB, BADC or DCBA, for rows that name none");
+  command.option("--scale", "WAY", flags->scale, "Whether the scale multiplies (default) or divides the wire value");
+  command.flag("--raw-values", flags->raw_values, "Values and limits are wire values, not engineering units");
+  command.option("--decimal", "MARK", flags->decimal, "point or comma, for numbers such as 1,000");
+  command.option("--separator", "NAME", flags->separator, "comma, semicolon, tab or pipe; default: detected");
+  command.option("--encoding", "NAME", flags->encoding,
+                 "utf-8, utf-16le, utf-16be, gbk or windows-1252; default: detected");
+  command.action([flags] { return run_import(*flags); });
+}
+
+}  // namespace metersim::cli

@@ -1,0 +1,118 @@
+#include "harness/table/export.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "harness/table/numbers.hpp"
+#include "harness/table/words.hpp"
+#include "sim/base/text.hpp"
+#include "sim/meter/meter.hpp"
+
+namespace metersim::table {
+namespace {
+
+/// Text behind an apostrophe where a spreadsheet would run or convert it, or an import would read more into it.
+std::string guarded(const std::string& text) {
+  if (text.empty()) return text;
+  const bool runs = std::string_view("=+-@\t\r'").find(fold(text).c_str()[0]) != std::string_view::npos;
+  const bool converts = is_digit(text[0]) || text[0] == '.' || lower(text) == "true" || lower(text) == "false";
+  return runs || converts || strip(text) != text || is_placeholder(text) ? "'" + text : text;
+}
+
+/// A spreadsheet keeps 15 digits of a number.
+std::string number_cell(long double number) {
+  const std::string text = exact_text(number);
+  return parse_number(fmt::format("{:.15g}", static_cast<double>(number))) == parse_number(text) ? text : "'" + text;
+}
+
+std::string functions_cell(const FunctionSet& codes) {
+  if (codes.all()) return {};
+  std::vector<std::string> words;
+  for (std::size_t code = 1; code < codes.size(); ++code) {
+    if (codes[code]) words.push_back(fmt::format("0x{:02X}", code));
+  }
+  return words.empty() ? "none" : join(words, " ");
+}
+
+/// Its formula, if that needs nothing but other rows.
+const Formula* portable_formula(const Register& value, const Profile& profile) {
+  const auto* formula = std::get_if<Formula>(&value.behaviour);
+  if (formula == nullptr || (formula->inputs().empty() && !formula->uses_time())) return nullptr;
+  return std::ranges::all_of(formula->inputs(), [&](ValueId id) { return profile[id].table.has_value(); }) ? formula
+                                                                                                           : nullptr;
+}
+
+std::string value_cell(const Register& value, const Profile& profile, ByteView contents) {
+  if (const Formula* formula = portable_formula(value, profile)) return guarded(formula->source());
+  if (!value.codec.is_indivisible()) return guarded(value.codec.format(contents));
+  const auto number = value.codec.decode(contents);
+  return number && std::isfinite(*number) && value.accepts(*number) ? number_cell(*number) : "";
+}
+
+/// In the order of Field.
+std::vector<std::string> cells_of(const Register& value, const Profile& profile, ByteView contents) {
+  const Codec& codec = value.codec;
+  std::vector<std::string> cells{is_reserved(value.name) ? "'" + value.name : guarded(value.name),
+                                 std::string(name_of(value.table.value_or(Table::holding))),
+                                 hex_address(value.address),
+                                 std::string(name_of(codec.type)),
+                                 std::to_string(codec.words),
+                                 std::string(name_of(codec.order)),
+                                 number_cell(codec.scale),
+                                 guarded(value.unit),
+                                 std::string(value.access()),
+                                 value.min ? number_cell(*value.min) : "",
+                                 value.max ? number_cell(*value.max) : "",
+                                 guarded(choices_text(value.choices)),
+                                 value_cell(value, profile, contents),
+                                 guarded(value.description),
+                                 guarded(value.label),
+                                 functions_cell(value.read_functions),
+                                 functions_cell(value.write_functions),
+                                 profile.parameter_addressing ? "parameter" : "register"};
+  for (std::string& cell : cells) cell = quoted_cell(cell);
+  return cells;
+}
+
+std::vector<std::string> omissions(const Profile& profile) {
+  std::vector<std::string> parts{"the name", "title", "line", "unit id", "function map", "quantity limits", "rules"};
+  const auto add = [&](bool present, const char* part) {
+    if (present) parts.emplace_back(part);
+  };
+  const auto any = [&](auto test) { return std::ranges::any_of(profile.values, test); };
+  add(!profile.holes.empty(), "holes");
+  add(!profile.server_id.empty() || !profile.identity_objects.empty(), "identity");
+  add(any([](const Register& value) { return !value.table; }), "variables");
+  add(any([](const Register& value) { return !value.on_write.empty(); }), "effects of writes");
+  add(any([](const Register& value) { return static_cast<bool>(value.writable_when); }), "write locks");
+  add(any([](const Register& value) { return !value.group.empty() || value.is_volatile; }), "groups and volatility");
+  add(!profile.constraints.empty(), "constraints");
+  const PortRules& port = profile.port;
+  add(port.unit_id || port.baud || port.parity || port.stop_bits || port.when, "port settings");
+  add(profile.dlt645.has_value(), "DL/T 645");
+  add(!profile.notes.empty(), "notes");
+  return parts;
+}
+
+}  // namespace
+
+Exported export_table(const ProfilePtr& profile) {
+  const Meter meter(profile, profile->unit, profile->name);
+  constexpr auto columns = static_cast<std::ptrdiff_t>(Field::addressing) + 1;
+  Exported exported{"\uFEFF" + join({field_names.begin(), field_names.begin() + columns}, ",") + "\r\n", {}};
+  std::vector<std::string> frozen;
+  for (const Register& value : profile->values) {
+    if (!value.table) continue;
+    exported.csv += join(cells_of(value, *profile, meter.contents(value)), ",") + "\r\n";
+    if (!value.only_stores() && portable_formula(value, *profile) == nullptr) frozen.push_back(value.name);
+  }
+  exported.notes.push_back("a table leaves out " + join(omissions(*profile), ", "));
+  if (!frozen.empty())
+    exported.notes.push_back("counters, peaks, switches and formulas of variables keep only their starting values: " +
+                             join(frozen, ", "));
+  return exported;
+}
+
+}  // namespace metersim::table
