@@ -38,8 +38,8 @@ class Vocabulary {
   std::unordered_map<std::string_view, Entry> entries_;
 };
 
-constexpr std::array<std::string_view, 11> blanks{" ",      "\t",     "\r",     "\n",     "\f",    "\u00A0",
-                                                  "\u3000", "\u202F", "\u2009", "\u200B", "\uFEFF"};
+constexpr std::array<std::string_view, 12> blanks{
+    std::string_view("\0", 1), " ", "\t", "\r", "\n", "\f", "\u00A0", "\u3000", "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
 constexpr std::array<std::pair<std::string_view, std::string_view>, 23> plain_forms{
     {{"\u00A0", " "}, {"\u3000", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u200B", ""}, {"\uFEFF", ""},
@@ -55,7 +55,10 @@ std::string fold_character(std::string_view character) {
   for (const auto& [fancy, plain] : plain_forms) {
     if (fancy == character) return std::string(plain);
   }
-  return std::string(character);
+  // The letters of U+00C0 to U+00FF lose their accents, and combining accents go.
+  constexpr std::string_view latin = "AAAAAAACEEEEIIIIDNOOOOO*OUUUUYTsaaaaaaaceeeeiiiidnooooo/ouuuuyty";
+  if (character.size() == 2 && character[0] == '\xC3') return {latin[character[1] & 0x3F]};
+  return character.size() == 2 && character[0] == '\xCC' ? std::string{} : std::string(character);
 }
 
 const Vocabulary<Field>& headings() {
@@ -172,7 +175,9 @@ std::string fold(std::string_view text) {
   std::string out;
   for (text = strip(text); !text.empty();) {
     const std::size_t size = std::max<std::size_t>(1, utf8_character_size(text));
-    out += fold_character(text.substr(0, size));
+    const bool is_umlaut =
+        text.starts_with("\u0308") && !out.empty() && mentions(out.substr(out.size() - 1), "a|o|u|A|O|U");
+    out += is_umlaut ? "e" : fold_character(text.substr(0, size));
     text.remove_prefix(size);
   }
   return printable(out);

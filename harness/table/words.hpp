@@ -14,7 +14,7 @@ constexpr bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
 /// Without white space at either end, no-break and ideographic spaces included.
 std::string_view strip(std::string_view text);
-/// Full-width forms, typographic spaces, dashes and signs become ASCII, and umlauts two letters.
+/// Full-width forms, typographic spaces, dashes, signs and accents become ASCII, and umlauts two letters.
 std::string fold(std::string_view text);
 /// Folded, in lower case, without spaces and punctuation: what spellings are compared by.
 std::string key_of(std::string_view text);

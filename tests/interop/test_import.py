@@ -94,6 +94,11 @@ def test_spellings(registers, header, cells, flags, expected):
     assert {key: found.get(key) for key in expected} == expected
 
 
+@pytest.mark.parametrize("name", ["Température Zähler", "Tempe\u0301rature Za\u0308hler"])
+def test_accents_in_names(registers, name):
+    assert registers(f"address,name\n1,{name}\n")[0]["name"] == "temperature_zaehler"
+
+
 def test_reserved_rows_become_holes_or_registers(attempt):
     table = "address,name,type\n0100H-0101H,u,float\n0102H-0105H,Reserved,\n0106H,保留,word\n"
     profile = json.loads(attempt(table).stdout)

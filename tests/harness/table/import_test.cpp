@@ -72,7 +72,8 @@ TEST_CASE("a damaged table gives a profile, or an error in the table's own terms
     }
     INFO(text);
     try {
-      CHECK_FALSE(import_table(text, {}).profile->values.empty());
+      const Imported imported = import_table(text, {});
+      CHECK_FALSE(imported.profile->values.empty());
     } catch (const InputError& error) {
       CHECK(std::string_view(error.what()).starts_with("the table: "));
     }
