@@ -72,8 +72,8 @@ class RowReader {
 
   std::optional<Table> table_of_functions(const FunctionSet& codes) {
     std::optional<Table> found;
-    for (std::uint8_t code = 1; code < codes.size(); ++code) {
-      const Operation operation = standard_operation(FunctionCode{code});
+    for (std::size_t code = 1; code < codes.size(); ++code) {
+      const Operation operation = standard_operation(static_cast<FunctionCode>(code));
       if (!codes[code] || (!is_read(operation) && !is_write(operation))) continue;
       found = std::min(found.value_or(Table::discrete), table_of(operation));
       implied_read_ = implied_read_ || is_read(operation);

@@ -36,8 +36,8 @@ void check_overlaps(const Entries& entries, Findings& findings) {
   for (const Entry& entry : entries) {
     if (entry.placed) sorted.push_back(&entry);
   }
-  std::ranges::stable_sort(sorted, {},
-                           [](const Entry* entry) { return std::pair(entry->value.table, entry->value.address); });
+  std::ranges::sort(sorted, {},
+                    [](const Entry* entry) { return std::tuple(entry->value.table, entry->value.address, entry); });
   const auto end = [](const Entry* entry) { return entry->value.address + entry->span; };
   const Entry* furthest = nullptr;
   for (const Entry* entry : sorted) {
