@@ -27,8 +27,9 @@ include(cmake/embed.cmake)
 
 metersim_embed(profiles_source embedded_profiles profiles/*.json)
 metersim_embed(suites_source embedded_suites harness/suites/*.json)
+metersim_embed(page_source embedded_page sim/control/page/*)
 
-metersim_layer(metersim_sim sim ${profiles_source})
+metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
 target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
                       PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)
 

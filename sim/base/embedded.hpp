@@ -15,5 +15,6 @@ struct EmbeddedFile {
 
 std::span<const EmbeddedFile> embedded_profiles();  ///< profiles/*.json, the schema too.
 std::span<const EmbeddedFile> embedded_suites();    ///< harness/suites/*.json
+std::span<const EmbeddedFile> embedded_page();      ///< The files in sim/control/page
 
 }  // namespace metersim

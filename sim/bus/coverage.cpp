@@ -19,32 +19,40 @@ Bytes written_by(const Request& request, const Slice& slice) {
   return copy_of(request.data.subspan(slice.position * 2, slice.words * 2));
 }
 
-std::vector<Touch> dlt645_touches(const Profile& profile, ByteView request) {
-  std::vector<Touch> touches;
+/// Calls `visit(value, is_write, words, written)` for each value, where `written()` works out Touch::written. It
+/// allocates nothing for Modbus, since it runs for every exchange.
+template <typename Visit>
+void for_each_touch(const Profile& profile, Protocol protocol, ByteView request, const Visit& visit) {
+  if (const auto message = unwrap(protocol, request)) {
+    const Request parsed = parse_request(message->pdu, profile.layout(FunctionCode{message->pdu[0]}));
+    for (const bool writing : {true, false}) {
+      const AddressRange range = writing ? parsed.write : parsed.read;
+      if (range.count == 0) continue;
+      Slices slices(profile, table_of(parsed.operation), range);
+      while (const auto slice = slices.next()) {
+        if (slice->value == nullptr) continue;
+        visit(*slice->value, writing, words_of(*slice), [&] { return writing ? written_by(parsed, *slice) : Bytes{}; });
+      }
+    }
+    return;
+  }
   const auto frame = dlt645::parse(request);
   const auto identifier = frame ? frame->identifier() : std::nullopt;
   const Dlt645Item* item = identifier && profile.dlt645 ? profile.dlt645->find(*identifier) : nullptr;
-  if (item == nullptr) return touches;
+  if (item == nullptr) return;
   for (const ValueId id : item->value.inputs()) {
-    touches.push_back({&profile[id], frame->command() == dlt645::Command::write, UINT8_MAX});
+    visit(profile[id], frame->command() == dlt645::Command::write, std::uint8_t{UINT8_MAX}, [] { return Bytes{}; });
   }
-  return touches;
 }
 
 }  // namespace
 
 std::vector<Touch> touches_of(const Profile& profile, Protocol protocol, ByteView request) {
-  const auto message = unwrap(protocol, request);
-  if (!message) return dlt645_touches(profile, request);
-  const Request parsed = parse_request(message->pdu, profile.layout(FunctionCode{message->pdu[0]}));
   std::vector<Touch> touches;
-  for (const bool writing : {true, false}) {
-    Slices slices(profile, table_of(parsed.operation), writing ? parsed.write : parsed.read);
-    while (const auto slice = slices.next()) {
-      if (slice->value == nullptr) continue;
-      touches.push_back({slice->value, writing, words_of(*slice), writing ? written_by(parsed, *slice) : Bytes{}});
-    }
-  }
+  for_each_touch(profile, protocol, request,
+                 [&](const Register& value, bool is_write, std::uint8_t words, const auto& written) {
+                   touches.push_back({&value, is_write, words, written()});
+                 });
   return touches;
 }
 
@@ -59,12 +67,15 @@ std::vector<std::pair<const Meter*, Touch>> touches_of(const Exchange& exchange)
 }
 
 void Coverage::observe(const Exchange& exchange) {
-  for (const auto& [meter, touch] : touches_of(exchange)) {
+  for (const Meter* meter : exchange.served_by) {
     std::vector<Use>& uses = uses_[meter];
     uses.resize(meter->profile().values.size());
-    Use& use = uses[index_of(touch.value->id)];
-    ++(touch.is_write ? use.writes : use.reads);
-    if (!touch.is_write) use.words_read |= touch.words;
+    for_each_touch(meter->profile(), exchange.protocol, exchange.request,
+                   [&](const Register& value, bool is_write, std::uint8_t words, const auto& /*written*/) {
+                     Use& use = uses[index_of(value.id)];
+                     ++(is_write ? use.writes : use.reads);
+                     if (!is_write) use.words_read |= words;
+                   });
   }
 }
 

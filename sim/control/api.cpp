@@ -5,8 +5,9 @@
 #include <algorithm>
 
 #include "sim/base/encoding.hpp"
-#include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
+#include "sim/control/streams.hpp"
+#include "sim/control/views.hpp"
 
 namespace metersim {
 namespace {
@@ -21,10 +22,11 @@ class NotFound : public InputError {
 /// What a route works with.
 struct Call {
   Bench& bench;
-  JournalRing& journal;
+  Activity& activity;
   Instant now;
   const http::Target& target;
   std::string_view body;
+  http::Response& response;  ///< Its body is what the route returns.
 
   /// The {id} of the path.
   [[nodiscard]] const std::string& id() const { return target.path.at(2); }
@@ -50,6 +52,13 @@ struct Call {
     throw InputError(fmt::format("{}: expected true or false, found \"{}\"", key, text));
   }
 
+  [[nodiscard]] Bytes hex(std::string_view key) const {
+    const std::string text = parameter(key).value_or("");
+    if (text.empty()) return {};
+    if (auto bytes = parse_hex(text)) return std::move(*bytes);
+    throw InputError(fmt::format("{}: expected bytes in hex, found \"{}\"", key, text));
+  }
+
   /// Has `read` look through the body, and then throws an InputError for all that was wrong with it.
   void read_body(const std::function<void(const json::Node&)>& read) const {
     if (trim(body).empty()) throw InputError("the body is empty; expected a JSON object");
@@ -60,51 +69,36 @@ struct Call {
   }
 };
 
-std::pair<Bus&, Meter&> find_meter(const Call& call) {
+std::pair<Bus&, Meter&> find_meter(const Call& call, const std::string& id) {
   std::vector<std::string_view> ids;
   for (const auto& bus : call.bench.buses()) {
     for (Meter& meter : bus->meters()) {
-      if (meter.id() == call.id()) return {*bus, meter};
+      if (meter.id() == id) return {*bus, meter};
       ids.emplace_back(meter.id());
     }
   }
-  throw NotFound(fmt::format("there is no meter \"{}\"{}", call.id(), suggest(call.id(), ids)));
+  throw NotFound(fmt::format("there is no meter \"{}\"{}", id, suggest(id, ids)));
 }
 
-std::string get_meters(const Call& call) {
-  std::string text;
-  json::Writer json(text, 1);
-  json.array();
-  for (const auto& bus : call.bench.buses()) {
-    for (const Meter& meter : bus->meters()) {
-      json.object().key("id").text(meter.id()).key("profile").text(meter.profile().name);
-      json.key("unit").integer(byte_of(meter.unit())).key("bus").text(bus->name());
-      json.key("line").text(to_text(meter.line())).key("title").text(meter.profile().title).end();
-    }
-  }
-  json.end();
-  return text;
-}
-
-std::string get_values(const Call& call) {
-  Meter& meter = find_meter(call).second;
+/// The meter of the path, as it is now.
+const Meter& current_meter(const Call& call) {
+  Meter& meter = find_meter(call, call.id()).second;
   meter.advance_to(call.bench.clock().at(call.now));
-  std::string text;
-  json::Writer json(text, 1);
-  json.object();
-  for (const Register& value : meter.profile().values) {
-    json.key(value.name);
-    if (value.codec.is_text() || value.codec.type == Type::bcd_datetime) {
-      json.text(value.codec.format(meter.contents(value)));
-    } else if (const auto number = value.codec.decode(meter.contents(value))) {
-      json.number(*number, value.codec.digits());
-    } else {
-      json.null();
-    }
-  }
-  json.end();
-  return text;
+  return meter;
 }
+
+/// The meter of the query; null if it names none.
+Meter* queried_meter(const Call& call) {
+  const auto id = call.parameter("meter");
+  return id ? &find_meter(call, *id).second : nullptr;
+}
+
+std::string get_meters(const Call& call) { return views::meters(call.bench, 1); }
+std::string get_values(const Call& call) { return views::values(current_meter(call)); }
+std::string get_registers(const Call& call) { return views::registers(current_meter(call), call.activity.coverage); }
+std::string get_faults(const Call& call) { return views::faults(call.bench, 1); }
+std::string get_fault_kinds(const Call& /*call*/) { return views::fault_kinds(); }
+std::string get_clock(const Call& call) { return views::clock(call.bench, call.now); }
 
 std::vector<Given> read_assignments(const Call& call, const Meter& meter) {
   std::vector<Given> assignments;
@@ -121,7 +115,7 @@ std::vector<Given> read_assignments(const Call& call, const Meter& meter) {
 }
 
 std::string patch_values(const Call& call) {
-  const auto [bus, meter] = find_meter(call);
+  const auto [bus, meter] = find_meter(call, call.id());
   const auto before = call.flag("dry_run") ? std::optional(meter) : std::nullopt;
   call.bench.set(bus, read_assignments(call, meter), call.now);
   std::string text = get_values(call);
@@ -129,15 +123,6 @@ std::string patch_values(const Call& call) {
     meter = *before;
     bus.reindex();
   }
-  return text;
-}
-
-std::string get_faults(const Call& call) {
-  std::string text;
-  json::Writer json(text, 1);
-  json.array();
-  for (const Fault& fault : call.bench.faults()) json.raw(fault.to_json());
-  json.end();
   return text;
 }
 
@@ -158,15 +143,6 @@ std::string delete_fault(const Call& call) {
     throw NotFound(fmt::format("no fault has the id \"{}\"", call.id()));
   }
   return get_faults(call);
-}
-
-std::string get_clock(const Call& call) {
-  const Clock& clock = call.bench.clock();
-  std::string text;
-  json::Writer json(text);
-  json.object().key("time_s").number(to_seconds(clock.at(call.now).time_since_epoch()));
-  json.key("speed").text(clock_speed_text(clock.speed())).end();
-  return text;
 }
 
 std::string post_clock(const Call& call) {
@@ -191,7 +167,30 @@ std::string post_clock(const Call& call) {
 
 std::string get_journal(const Call& call) {
   constexpr std::size_t default_limit = 1000;
-  return call.journal.page(call.count("cursor", 0), call.count("limit", default_limit));
+  return call.activity.journal.page(call.count("cursor", 0), call.count("limit", default_limit));
+}
+
+std::string get_fields(const Call& call) {
+  const std::string name = call.parameter("protocol").value_or("rtu");
+  const auto* found = std::ranges::find(protocol_names, name);
+  if (found == protocol_names.end()) {
+    throw InputError(fmt::format("protocol: expected rtu, tcp or dlt645, found \"{}\"", name));
+  }
+  const Meter* meter = queried_meter(call);
+  return views::fields(static_cast<Protocol>(found - protocol_names.begin()), call.hex("request"), call.hex("reply"),
+                       meter == nullptr ? nullptr : &meter->profile());
+}
+
+std::string get_trace(const Call& call) {
+  call.response.content_type = "application/x-ndjson";
+  call.response.stream = trace_stream(call.activity.journal);
+  return {};
+}
+
+std::string get_events(const Call& call) {
+  call.response.content_type = "text/event-stream";
+  call.response.stream = event_stream(call.bench, call.activity, queried_meter(call), call.count("cursor", 0));
+  return {};
 }
 
 std::string post_reset(const Call& call) {
@@ -201,7 +200,7 @@ std::string post_reset(const Call& call) {
     });
   }
   call.bench.reset(call.now);
-  call.journal.clear();
+  call.activity.reset();
   return "{}";
 }
 
@@ -230,6 +229,8 @@ constexpr std::array routes{
     Route{"GET", "/v1/meters", get_meters},
     Route{"GET", "/v1/meters/{id}/values", get_values},
     Route{"PATCH", "/v1/meters/{id}/values", patch_values, "dry_run"},
+    Route{"GET", "/v1/meters/{id}/registers", get_registers},
+    Route{"GET", "/v1/fault-kinds", get_fault_kinds},
     Route{"GET", "/v1/faults", get_faults},
     Route{"POST", "/v1/faults", post_fault},
     Route{"DELETE", "/v1/faults", delete_faults},
@@ -237,6 +238,9 @@ constexpr std::array routes{
     Route{"GET", "/v1/clock", get_clock},
     Route{"POST", "/v1/clock", post_clock},
     Route{"GET", "/v1/journal", get_journal, "cursor limit"},
+    Route{"GET", "/v1/fields", get_fields, "protocol request reply meter"},
+    Route{"GET", "/v1/trace", get_trace},
+    Route{"GET", "/v1/events", get_events, "meter cursor"},
     Route{"POST", "/v1/reset", post_reset},
 };
 
@@ -265,7 +269,10 @@ http::Response Api::handle(const http::Request& request, Instant now) {
     for (const Route& route : routes) {
       if (route.method != request.method || !route.matches(target)) continue;
       route.check_query(target);
-      return {.body = route.answer({bench_, journal_, now, target, request.body}) + '\n'};
+      http::Response response;
+      response.body = route.answer({bench_, activity_, now, target, request.body, response}) + '\n';
+      if (route.method != "GET") ++activity_.changes;
+      return response;
     }
     return refuse_unrouted(request.method, target);
   } catch (const NotFound& error) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "sim/bus/bench.hpp"
+#include "sim/control/activity.hpp"
 #include "sim/control/http.hpp"
-#include "sim/control/journal_ring.hpp"
 
 namespace metersim {
 
@@ -10,14 +10,14 @@ namespace metersim {
 class Api {
  public:
   /// Both must outlive it.
-  Api(Bench& bench, JournalRing& journal) : bench_(bench), journal_(journal) {}
+  Api(Bench& bench, Activity& activity) : bench_(bench), activity_(activity) {}
 
   /// A request that is refused has changed nothing.
   http::Response handle(const http::Request& request, Instant now);
 
  private:
   Bench& bench_;
-  JournalRing& journal_;
+  Activity& activity_;
 };
 
 }  // namespace metersim

@@ -8,7 +8,7 @@
 namespace metersim {
 
 /// All that is served at --control.
-class ControlPort final : private http::Handler {
+class ControlPort final : private http::Handler, private Observer {
  public:
   /// It observes `bench` until that forgets its observers. Throws an InputError.
   ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Endpoint& endpoint, const std::string& token);
@@ -18,12 +18,13 @@ class ControlPort final : private http::Handler {
  private:
   [[nodiscard]] std::optional<http::Response> refusal(const http::Request& header) const override;
   http::Response handle(const http::Request& request) override;
+  void observe(const Exchange& exchange) override;
 
   Loop& loop_;
   Bench& bench_;
   Upkeep& upkeep_;
   Guard guard_;  ///< Before the server, so that an address that it refuses is never bound.
-  JournalRing journal_;
+  Activity activity_;
   Api api_;
   http::Server server_;
 };

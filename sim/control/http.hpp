@@ -1,9 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "sim/base/time.hpp"
 
 /// HTTP messages, apart from any transport.
 namespace metersim::http {
@@ -29,11 +32,26 @@ struct Request {
   std::string authorization;
 };
 
+/// A body that is made piece by piece. The next piece is asked for only once the client has taken the one before.
+class Stream {
+ public:
+  struct Piece {
+    std::string text;    ///< May be empty.
+    Duration soonest{};  ///< Until the next piece, if the server's streams are woken,
+    Duration latest{};   ///< and if they are not.
+    bool last = false;
+  };
+
+  virtual ~Stream() = default;
+  virtual Piece next(Instant now) = 0;
+};
+
 struct Response {
   Status status = Status::ok;
   std::string body;
   std::string content_type = "application/json";
   std::vector<std::pair<std::string, std::string>> headers;
+  std::shared_ptr<Stream> stream;  ///< In place of `body`.
 };
 
 /// `{"error": message}`

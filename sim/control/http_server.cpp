@@ -42,9 +42,10 @@ Request header_of(const Parser::value_type& message) {
 std::string head_of(const Response& response, bool keep_alive) {
   const auto status = static_cast<unsigned>(response.status);
   std::string text = fmt::format(
-      "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n"
+      "HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}\r\nConnection: {}\r\n"
       "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n",
-      status, copy_of(obsolete_reason(beast::http::int_to_status(status))), response.content_type, response.body.size(),
+      status, copy_of(obsolete_reason(beast::http::int_to_status(status))), response.content_type,
+      response.stream ? "Transfer-Encoding: chunked" : fmt::format("Content-Length: {}", response.body.size()),
       keep_alive ? "keep-alive" : "close");
   for (const auto& [name, value] : response.headers) text += fmt::format("{}: {}\r\n", name, value);
   return text + "\r\n";
@@ -82,7 +83,10 @@ std::optional<Response> contain(const std::function<std::optional<Response>()>& 
 class Server::Conversation : public std::enable_shared_from_this<Conversation> {
  public:
   Conversation(Server& server, asio::ip::tcp::socket socket)
-      : server_(server), socket_(std::move(socket)), deadline_(server.loop_, [this] { end(); }) {}
+      : server_(server),
+        socket_(std::move(socket)),
+        deadline_(server.loop_, [this] { end(); }),
+        pause_(server.loop_, [this] { send_piece(); }) {}
 
   void read_header() {
     parser_ = std::make_unique<Parser>();
@@ -97,6 +101,11 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
     error_code ignored;
     std::ignore = socket_.close(ignored);
     deadline_.cancel();
+    pause_.cancel();
+  }
+
+  void wake() {
+    if (stream_ && !std::exchange(woken_, true) && pausing_) pause_.set(soonest_);
   }
 
  private:
@@ -143,19 +152,53 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
 
   void respond(const Response& response, bool keep_alive) {
     const bool head_only = parser_->get().method() == beast::http::verb::head;
+    if (response.stream && !head_only) {
+      stream_ = response.stream;
+      send(head_of(response, false), &Conversation::send_piece);
+      discard_input();  // Notices when the client goes.
+      return;
+    }
     send(head_of(response, keep_alive) + (head_only ? "" : response.body),
          keep_alive ? &Conversation::read_header : &Conversation::finish);
   }
 
-  /// Closing with input unread would reset the connection, and the client might never see the response.
-  void finish() {
+  void send_piece() {
+    const Instant now = server_.loop_.now();
+    Stream::Piece piece;
+    const auto failure = contain([&] {
+      piece = stream_->next(now);
+      return std::nullopt;
+    });
+    if (failure) {
+      send("", &Conversation::stop_sending);  // With no last chunk, the client can tell.
+      return;
+    }
+    soonest_ = now + piece.soonest;
+    latest_ = now + piece.latest;
+    woken_ = pausing_ = false;
+    server_.streams_asleep_ = true;
+    const std::string chunk = piece.text.empty() ? "" : fmt::format("{:x}\r\n{}\r\n", piece.text.size(), piece.text);
+    send(piece.last ? chunk + "0\r\n\r\n" : chunk, piece.last ? &Conversation::stop_sending : &Conversation::pause);
+  }
+
+  void pause() {
+    deadline_.cancel();
+    pausing_ = true;
+    pause_.set(woken_ ? soonest_ : latest_);
+  }
+
+  void stop_sending() {
     error_code ignored;
     std::ignore = socket_.shutdown(asio::socket_base::shutdown_send, ignored);
-    output_.resize(limits::http_header_bytes);
+  }
+
+  /// Closing with input unread would reset the connection, and the client might never see the response.
+  void finish() {
+    stop_sending();
     discard_input();
   }
 
-  void discard_input() { socket_.async_read_some(asio::buffer(output_), then(&Conversation::discard_input)); }
+  void discard_input() { socket_.async_read_some(asio::buffer(discarded_), then(&Conversation::discard_input)); }
 
   void fail(const error_code& failure) {
     const auto complaint = complaint_about(failure);
@@ -170,10 +213,17 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
   Server& server_;
   asio::ip::tcp::socket socket_;
   Timer deadline_;
+  Timer pause_;
   beast::flat_buffer input_{limits::http_body_bytes};
   std::unique_ptr<Parser> parser_;
   Request request_;
   std::string output_;
+  std::array<char, 4096> discarded_{};
+  std::shared_ptr<Stream> stream_;
+  Instant soonest_{};
+  Instant latest_{};
+  bool woken_ = false;
+  bool pausing_ = false;
 };
 
 Server::Server(Loop& loop, const Endpoint& endpoint, Handler& handler)
@@ -183,6 +233,11 @@ Server::Server(Loop& loop, const Endpoint& endpoint, Handler& handler)
 
 Server::~Server() {
   for (const auto& conversation : conversations_) conversation->hang_up();
+}
+
+void Server::wake_streams() {
+  if (!std::exchange(streams_asleep_, false)) return;
+  for (const auto& conversation : conversations_) conversation->wake();
 }
 
 bool Server::admit(Fd socket) {

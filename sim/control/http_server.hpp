@@ -26,6 +26,8 @@ class Server {
   ~Server();
 
   [[nodiscard]] const std::string& address() const { return listener_.address(); }
+  /// Says that streams may have more to send. Cheap enough to call for every exchange.
+  void wake_streams();
 
  private:
   class Conversation;
@@ -34,6 +36,7 @@ class Server {
 
   Loop& loop_;
   Handler& handler_;
+  bool streams_asleep_ = false;
   std::set<std::shared_ptr<Conversation>> conversations_;
   Listener listener_;
 };

@@ -1,6 +1,7 @@
 #include "sim/control/journal_ring.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "sim/base/json_writer.hpp"
 #include "sim/bus/journal.hpp"
@@ -34,14 +35,17 @@ void JournalRing::observe(const Exchange& exchange) {
   ++latest_;
   Entry& entry = entries_.emplace_back();
   if (is_uneventful(exchange)) {
-    entry = {exchange.bus, exchange.meter,    exchange.connection,
-             exchange.at,  exchange.protocol, exchange.request.size()};
+    entry = {exchange.bus,      exchange.meter, exchange.connection,    exchange.at,
+             exchange.protocol, Interest::none, exchange.request.size()};
     entry.data.resize(exchange.request.size() + exchange.reply.size());
     std::ranges::copy(exchange.reply, std::ranges::copy(exchange.request, entry.data.begin()).out);
   } else {
     std::string text;
     append_journal_entry(text, exchange, latest_);
     entry.data.assign(text.begin(), text.end());
+    const bool refused = exchange.reason && exchange.reason.cause != Cause::broadcast;
+    entry.interest = refused ? Interest::refused : Interest::eventful;
+    if (refused) ++refused_;
   }
   bytes_ += entry.size();
   for (; bytes_ > most_bytes_; entries_.pop_front()) bytes_ -= entries_.front().size();
@@ -56,9 +60,28 @@ std::string JournalRing::page(std::uint64_t cursor, std::size_t limit) const {
   json.object().key("entries").array();
   std::uint64_t last = start;
   for (; last < latest_ && last - start < limit && text.size() < limits::journal_page_bytes; ++last) {
-    json.raw(entries_[last - gone].json(last + 1));
+    json.raw(entry(last + 1));
   }
   json.end().key("cursor").count(last).key("dropped").count(start - seen).end();
+  return text;
+}
+
+std::string JournalRing::sample(std::uint64_t cursor, std::size_t limit) const {
+  const std::uint64_t seen = std::clamp(cursor, cleared_, latest_);
+  const std::uint64_t start = std::max<std::uint64_t>(seen, latest_ - size());
+  std::set<std::uint64_t> chosen;
+  for (const Interest least : {Interest::refused, Interest::eventful, Interest::none}) {
+    const std::size_t room = least == Interest::none ? limit : limit - limit / 5;  // Some plain ones always show.
+    for (std::uint64_t sequence = latest_; sequence > start && chosen.size() < room; --sequence) {
+      if (at(sequence).interest >= least) chosen.insert(sequence);
+    }
+  }
+  std::string text;
+  json::Writer json(text);
+  json.object().key("entries").array();
+  for (const std::uint64_t sequence : chosen) json.raw(entry(sequence));
+  json.end().key("cursor").count(latest_).key("skipped").count(latest_ - seen - chosen.size());
+  json.key("total").count(latest_ - cleared_).key("refused").count(refused_).end();
   return text;
 }
 
@@ -66,6 +89,7 @@ void JournalRing::clear() {
   entries_.clear();
   bytes_ = 0;
   cleared_ = latest_;
+  refused_ = 0;
 }
 
 }  // namespace metersim

@@ -16,10 +16,19 @@ class JournalRing final : public Observer {
   void observe(const Exchange& exchange) override;
   /// `{"entries": [...], "cursor": N, "dropped": N}`, with up to `limit` of the entries after `cursor`.
   [[nodiscard]] std::string page(std::uint64_t cursor, std::size_t limit) const;
+  /// `{"entries": [...], "cursor": N, "skipped": N, "total": N, "refused": N}` on one line, with up to `limit` of the
+  /// entries after `cursor`: the latest, but refusals, faults and warnings before others.
+  [[nodiscard]] std::string sample(std::uint64_t cursor, std::size_t limit) const;
+  [[nodiscard]] std::uint64_t latest() const { return latest_; }
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+  /// One of the last size() entries.
+  [[nodiscard]] std::string entry(std::uint64_t sequence) const { return at(sequence).json(sequence); }
   /// Numbering goes on, and what is cleared does not count as dropped.
   void clear();
 
  private:
+  enum class Interest : std::uint8_t { none, eventful, refused };
+
   /// Putting an exchange into words costs more than serving it, so an uneventful one is kept as bytes until it is
   /// asked for. Any other is explained at once, while the meters are as it found them.
   struct Entry {
@@ -28,6 +37,7 @@ class JournalRing final : public Observer {
     Connection connection;
     Instant at{};
     Protocol protocol = Protocol::rtu;
+    Interest interest = Interest::none;
     std::size_t request_size = 0;
     Bytes data;  ///< The request, then the reply.
 
@@ -35,10 +45,13 @@ class JournalRing final : public Observer {
     [[nodiscard]] std::string json(std::uint64_t sequence) const;
   };
 
+  [[nodiscard]] const Entry& at(std::uint64_t sequence) const { return entries_[size() - 1 - (latest_ - sequence)]; }
+
   std::size_t most_bytes_;
   std::size_t bytes_ = 0;
   std::uint64_t latest_ = 0;
   std::uint64_t cleared_ = 0;
+  std::uint64_t refused_ = 0;
   std::deque<Entry> entries_;
 };
 

@@ -13,5 +13,8 @@ inline constexpr Duration http_idle = std::chrono::seconds(30);      ///< Until 
 inline constexpr Duration http_transfer = std::chrono::seconds(10);  ///< For a body, in either direction.
 inline constexpr std::size_t journal_bytes = 4 * mebibyte;
 inline constexpr std::size_t journal_page_bytes = 2 * mebibyte;  ///< A page ends with the entry that passes this.
+inline constexpr Duration event_interval = std::chrono::milliseconds(250);
+inline constexpr Duration event_heartbeat = std::chrono::seconds(5);
+inline constexpr std::size_t event_exchanges = 50;  ///< In one event.
 
 }  // namespace metersim::limits

@@ -162,3 +162,23 @@ def test_ctl_faults_clock_journal_and_reset(server, ctl, connect):
 def test_ctl_needs_no_flags_under_run(metersim):
     result = metersim("run", "ohr-d23", "--", METERSIM, "ctl", "get", "voltage_a")
     assert result.stdout == "230\n"
+
+
+def next_event(stream, name):
+    while (line := stream.readline()) != f"event: {name}\n".encode():
+        assert line, "the stream ended"
+    return json.loads(stream.readline().removeprefix(b"data: "))
+
+
+def test_events_follow_the_bus_past_a_reader_that_never_reads(server, connect):
+    with raw_socket(server) as stalled, client(server) as connection:
+        stalled.sendall(b"GET /v1/events?meter=ohr-d23@1 HTTP/1.1\r\n\r\n")
+        connection.request("GET", "/v1/events?meter=ohr-d23@1")
+        with connection.getresponse() as stream:
+            assert stream.headers["Content-Type"] == "text/event-stream"
+            assert next_event(stream, "registers")[0]["raw"] == "0000 59D8"
+            connect(server.ready["tcp"]).exchange(READ_VOLTAGE, mbap("01 03 04 00 00 59 D8"))
+            assert next_event(stream, "exchanges")["entries"][0]["request"] == READ_VOLTAGE
+            changed = next_event(stream, "registers")
+            assert [(row["name"], row["reads"]) for row in changed] == [("voltage_a", 1)]
+            assert server.stop() == 0

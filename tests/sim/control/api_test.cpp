@@ -10,8 +10,8 @@ const std::string values = "/v1/meters/ohr-d23@1/values";
 constexpr std::string_view read_voltage = "01 03 01 00 00 02 C5 F7";
 
 struct Steered : Observer {
-  explicit Steered(std::size_t journal_bytes = limits::journal_bytes) : journal(journal_bytes) {
-    rig.bench.add_observer(journal);
+  explicit Steered(std::size_t journal_bytes = limits::journal_bytes) : activity(journal_bytes) {
+    rig.bench.add_observer(activity);
     rig.bench.add_observer(*this);
   }
 
@@ -21,15 +21,19 @@ struct Steered : Observer {
     return std::to_string(static_cast<int>(response.status)) + " " + response.body;
   }
 
+  std::shared_ptr<http::Stream> stream(const std::string& target) {
+    return api.handle({"GET", target}, rig.link.now()).stream;
+  }
+
   void observe(const Exchange& exchange) override {
     std::string& line = lines.emplace_back();
     append_journal_entry(line, exchange, lines.size());
   }
 
-  JournalRing journal;
+  Activity activity;
   std::vector<std::string> lines;
   Rig rig{"ohr-d23@1", "ohr-d23@2"};
-  Api api{rig.bench, journal};
+  Api api{rig.bench, activity};
 };
 
 TEST_CASE("a patch applies whole or not at all, to its own meter") {
@@ -89,14 +93,76 @@ TEST_CASE("the journal in memory has the entries of the file, whatever has chang
 TEST_CASE("a full journal counts what a reader has missed, and cursors outlive a reset") {
   Steered bench(1000);
   for (int i = 0; i < 100; ++i) bench.rig.exchange(read_voltage);
-  const json::Value page = json::parse(bench.journal.page(10, 1000), "page");
+  const json::Value page = json::parse(bench.activity.journal.page(10, 1000), "page");
   CHECK(page.find("entries")->items.size() < 20);
   CHECK(page.find("entries")->items.size() + static_cast<std::size_t>(page.find("dropped")->number) == 90);
-  CHECK_CONTAINS(bench.journal.page(97, 2), "\"cursor\": 99,\n  \"dropped\": 0");
+  CHECK_CONTAINS(bench.activity.journal.page(97, 2), "\"cursor\": 99,\n  \"dropped\": 0");
   bench.call("POST", "/v1/reset");
-  CHECK_CONTAINS(bench.journal.page(0, 10), "[],\n  \"cursor\": 100,\n  \"dropped\": 0");
+  CHECK_CONTAINS(bench.activity.journal.page(0, 10), "[],\n  \"cursor\": 100,\n  \"dropped\": 0");
   bench.rig.exchange(read_voltage);
-  CHECK_CONTAINS(bench.journal.page(100, 10), R"("seq": 101)");
+  CHECK_CONTAINS(bench.activity.journal.page(100, 10), R"("seq": 101)");
+}
+
+TEST_CASE("registers come with their words, holds and counts") {
+  Steered bench;
+  bench.rig.exchange(read_voltage);
+  bench.call("PATCH", values, R"({"voltage_a": 231.4})");
+  const std::string registers = "/v1/meters/ohr-d23@1/registers";
+  CHECK_CONTAINS(bench.call("GET", registers), R"("raw": "0000 5A64", "held": true, "reads": 1, "writes": 0)");
+  bench.call("POST", "/v1/reset");
+  CHECK_CONTAINS(bench.call("GET", registers), R"("raw": "0000 59D8", "held": false, "reads": 0, "writes": 0)");
+}
+
+TEST_CASE("frames are cut into fields, with or without a meter") {
+  Steered bench;
+  const std::string target = "/v1/fields?request=010301000002C5F7&reply=010304000059D8";
+  CHECK_CONTAINS(bench.call("GET", target), R"({"offset": 6, "bytes": "C5 F7", "name": "CRC")");
+  CHECK_CONTAINS(bench.call("GET", target + "&meter=ohr-d23@9"), "404 ");
+  CHECK_CONTAINS(bench.call("GET", "/v1/fields?request=0x0g"), "400 ");
+  CHECK_CONTAINS(bench.call("GET", "/v1/fields?protocol=ascii"), "400 ");
+}
+
+TEST_CASE("the event stream sends only what has changed, and only of its meter") {
+  Steered bench;
+  bench.call("POST", "/v1/clock", R"({"speed": "frozen"})");
+  const auto events = bench.stream("/v1/events?meter=ohr-d23@2");
+  const Instant now = bench.rig.link.now();
+  CHECK_CONTAINS(events->next(now).text, "event: registers\ndata: [{\"name\": \"voltage_a\"");
+  CHECK(events->next(now).text.empty());
+  CHECK(events->next(now).latest == limits::event_heartbeat);
+  CHECK(events->next(now + limits::event_heartbeat).text == ":\n\n");
+  bench.call("PATCH", values, R"({"voltage_a": 1})");
+  CHECK(events->next(now).text.find("registers") == std::string::npos);
+  bench.call("PATCH", "/v1/meters/ohr-d23@2/values", R"({"voltage_a": 1})");
+  const std::string text = events->next(now).text;
+  CHECK_CONTAINS(text, R"({"name": "voltage_a", "value": 1,)");
+  CHECK(text.find("current_a") == std::string::npos);
+  bench.call("POST", "/v1/reset");
+  CHECK_CONTAINS(events->next(now).text, "event: reset\n");
+}
+
+TEST_CASE("a flood is sampled, and its refusals are kept") {
+  Steered bench;
+  const auto events = bench.stream("/v1/events");
+  bench.rig.exchange("01 03 01 00 00 02 00 00");
+  for (int i = 0; i < 999; ++i) bench.rig.exchange(read_voltage);
+  const std::string text = events->next(bench.rig.link.now()).text;
+  CHECK_CONTAINS(text, bench.lines.front() + ", " + bench.lines.at(951));
+  CHECK_CONTAINS(text, R"("cursor": 1000, "skipped": 950, "total": 1000, "refused": 1})");
+}
+
+TEST_CASE("a trace is the journal as it was when asked for") {
+  Steered bench;
+  for (int i = 0; i < 1000; ++i) bench.rig.exchange(read_voltage);
+  std::string wanted;
+  for (const std::string& line : bench.lines) wanted += line + '\n';
+  const auto trace = bench.stream("/v1/trace");
+  std::string got;
+  for (http::Stream::Piece piece; !piece.last; got += piece.text) {
+    bench.rig.exchange(read_voltage);
+    piece = trace->next({});
+  }
+  CHECK(got == wanted);
 }
 
 }  // namespace

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "sim/base/json_writer.hpp"
+#include "sim/bus/bench.hpp"
+#include "sim/bus/coverage.hpp"
+
+/// The JSON that routes and the event stream share. With `tall` 1, each item is on a line of its own.
+namespace metersim::views {
+
+std::string meters(const Bench& bench, std::size_t tall);
+std::string faults(const Bench& bench, std::size_t tall);
+std::string clock(const Bench& bench, Instant now);
+std::string fault_kinds();
+std::string values(const Meter& meter);
+std::string registers(const Meter& meter, const Coverage& coverage);
+/// `profile` may be null, and either frame empty.
+std::string fields(Protocol protocol, ByteView request, ByteView reply, const Profile* profile);
+
+/// Adds a register's name, and the members that can change, to an open object.
+void write_state(json::Writer& json, const Meter& meter, const Register& value, Coverage::Use use);
+
+}  // namespace metersim::views
