@@ -30,7 +30,8 @@ void ExchangeLog::observe(const Exchange& exchange) {
   }
   if (!quiet_) terminal_.write(log_line(exchange, colour_) + "\n");
   for (const Warning& warning : warnings_of(exchange)) {
-    if (!warned_.insert(warning.text).second) continue;
+    constexpr std::size_t most_warnings = 1000;  // A master can cause new ones without end, by changing its baud rate.
+    if (warned_.size() >= most_warnings || !warned_.insert(warning.text).second) continue;
     if (!terminal_is_errors_ && !errors_) errors_.emplace(STDERR_FILENO, "standard error");
     (errors_ ? *errors_ : terminal_).write("metersim: warning: " + printable(warning.text) + "\n");
   }

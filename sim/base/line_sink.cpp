@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <csignal>
@@ -21,37 +22,35 @@
 namespace metersim {
 namespace {
 
-/// Standard error may be the very pipe that is stuck.
+std::size_t count_lines(std::string_view text) { return static_cast<std::size_t>(std::ranges::count(text, '\n')); }
+
+}  // namespace
+
 void warn_unless_stuck(std::string_view message) {
   pollfd error{STDERR_FILENO, POLLOUT, 0};
   if (::poll(&error, 1, 0) == 1) warn(message);
 }
-
-}  // namespace
 
 struct LineSink::Shared {
   Fd file;
   std::string name;
   bool direct = false;
   bool failing = false;
-  std::atomic<std::size_t> written = 0;
+  std::atomic<std::size_t> lines_done = 0;
+  std::size_t lines_given = 0;
+  bool overrun = false;
 
   std::mutex mutex;
   std::condition_variable changed;
   std::string queue;
-  std::size_t dropped = 0;
   bool closing = false;
   bool finished = false;
 
   void put(std::string_view lines) {
-    const bool failed = !write_all(file.get(), lines);
-    if (failed && !failing) {
-      warn_unless_stuck(fmt::format("{}: cannot write: {}; serving goes on without it", name,
-                                    std::generic_category().message(errno)));
-    }
-    // Once is final: after a line that was cut short, further ones would be garbled.
-    failing = failed;
-    written += lines.size();
+    if (failing || write_all(file.get(), lines)) return;
+    failing = true;  // Once is final: after a line that was cut short, further ones would be garbled.
+    warn_unless_stuck(
+        fmt::format("{}: cannot write: {}; serving goes on without it", name, std::generic_category().message(errno)));
   }
 
   void drain() {
@@ -63,11 +62,13 @@ struct LineSink::Shared {
       changed.wait(lock, [this] { return closing || !queue.empty(); });
       if (queue.empty()) break;
       const std::string batch = std::exchange(queue, {});
-      const std::size_t lost = std::exchange(dropped, 0);
       lock.unlock();
       constexpr std::size_t step = 4096;
-      for (std::size_t at = 0; at < batch.size() && !failing; at += step) put(std::string_view(batch).substr(at, step));
-      if (lost > 0) warn_unless_stuck(fmt::format("{}: not read fast enough; {} lost", name, counted(lost, "line")));
+      for (std::size_t at = 0; at < batch.size(); at += step) {
+        const std::string_view part = std::string_view(batch).substr(at, step);
+        put(part);
+        lines_done += count_lines(part);
+      }
       lock.lock();
     }
     finished = true;
@@ -91,23 +92,27 @@ LineSink::~LineSink() {
   std::unique_lock lock(shared_->mutex);
   shared_->closing = true;
   shared_->changed.notify_all();
-  for (std::size_t seen = SIZE_MAX; !shared_->finished && seen != shared_->written;) {
-    seen = shared_->written;
+  for (std::size_t seen = SIZE_MAX; !shared_->finished && seen != shared_->lines_done;) {
+    seen = shared_->lines_done;
     shared_->changed.wait_for(lock, std::chrono::milliseconds(500), [this] { return shared_->finished; });
+  }
+  if (const std::size_t lost = shared_->lines_given - shared_->lines_done; lost > 0) {
+    warn_unless_stuck(fmt::format("{}: {} lost", shared_->name, counted(lost, "line")));
   }
 }
 
 void LineSink::write(std::string_view lines) {
   if (shared_->direct) {
-    if (!shared_->failing) shared_->put(lines);
+    shared_->put(lines);
     return;
   }
   const std::lock_guard lock(shared_->mutex);
-  if (shared_->queue.size() > limits::queued_log_bytes) {
-    ++shared_->dropped;
-  } else {
+  shared_->lines_given += count_lines(lines);
+  if (shared_->queue.size() <= limits::queued_log_bytes) {
     shared_->queue += lines;
     shared_->changed.notify_all();
+  } else if (!std::exchange(shared_->overrun, true)) {
+    warn_unless_stuck(shared_->name + ": not read fast enough; lines are dropped until it catches up");
   }
 }
 

@@ -8,9 +8,12 @@
 
 namespace metersim {
 
+/// warn(), for use while serving: the message is dropped if standard error is a pipe that nobody empties.
+void warn_unless_stuck(std::string_view message);
+
 /// Output that can never hold up the bus. A regular file is written at once, so a line is there before the reply that
-/// it describes. A pipe or terminal is fed by a thread through a bounded queue. Lost lines are reported on standard
-/// error.
+/// it describes. A pipe or terminal is fed by a thread through a bounded queue. Standard error is told when lines start
+/// to be lost, and at the end how many were.
 class LineSink {
  public:
   /// `name` is what messages call it.

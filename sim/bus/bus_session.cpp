@@ -104,7 +104,7 @@ Exchange BusSession::begin(const Piece& piece, Instant now) const {
           .master_line = peer_.line()};
 }
 
-void BusSession::handle(Exchange exchange) {
+void BusSession::handle(Exchange& exchange) {
   if (hung_up_) return;
   exchange.early = exchange.is_frame && connection_.link != LinkKind::tcp && (replied_in_batch_ || !outbox_.empty());
   exchange.follows_fault = upset_ && !replied_in_batch_;
@@ -174,6 +174,10 @@ void BusSession::answer_with_faults(Exchange& exchange, std::span<Fault* const> 
 }
 
 void BusSession::deliver(Exchange& exchange, Delivery delivery) {
+  if (outbox_.full() && !delivery.chunks.empty()) {
+    overrun_.give("held back by faults or --real-line");
+    delivery.chunks.clear();  // A hang-up still goes through.
+  }
   if (bus_.options().real_line) {
     pace(delivery, exchange.line, exchange.request.size(), connection_.link == LinkKind::tcp);
     for (Chunk& chunk : delivery.chunks)

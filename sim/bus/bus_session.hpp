@@ -2,6 +2,7 @@
 
 #include "sim/bus/bus.hpp"
 #include "sim/bus/outbox.hpp"
+#include "sim/bus/overrun.hpp"
 #include "sim/bus/real_line.hpp"
 #include "sim/bus/request_stream.hpp"
 
@@ -21,7 +22,7 @@ class BusSession final : public Session {
   void drain(Instant now);
   void take_burst(Instant now);
   [[nodiscard]] Exchange begin(const Piece& piece, Instant now) const;
-  void handle(Exchange exchange);
+  void handle(Exchange& exchange);
   /// Carries a request out and lets the faults work on its reply.
   void answer_with_faults(Exchange& exchange, std::span<Fault* const> faults, std::optional<Delivery> played = {});
   /// Returns whether the bus's script dealt with it.
@@ -34,6 +35,7 @@ class BusSession final : public Session {
   RequestStream requests_;
   std::optional<Bursts> bursts_;  ///< On a real serial line.
   Outbox outbox_;
+  OverrunNotice overrun_{connection_};
   std::vector<std::string_view> fired_;
   Bytes injected_;  ///< The reply that a fault made up.
   bool hung_up_ = false;

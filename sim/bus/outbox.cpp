@@ -18,7 +18,7 @@ std::size_t cost_of(const Delivery& delivery) {
 
 void Outbox::add(Delivery delivery, Instant request_time, const void* sender) {
   if (delivery.chunks.empty() && delivery.hangup) delivery.chunks.emplace_back();
-  if (delivery.chunks.empty() || cost_ > limits::queued_reply_bytes) return;
+  if (delivery.chunks.empty()) return;
   cost_ += cost_of(delivery);
   Entry entry{std::move(delivery), request_time, sender};
   auto place = queue_.end();
@@ -28,6 +28,8 @@ void Outbox::add(Delivery delivery, Instant request_time, const void* sender) {
   }
   queue_.insert(place, std::move(entry));
 }
+
+bool Outbox::full() const { return cost_ >= limits::queued_reply_bytes; }
 
 std::optional<Instant> Outbox::deadline() const { return empty() ? std::nullopt : std::optional(queue_.front().due()); }
 

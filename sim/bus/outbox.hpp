@@ -9,10 +9,12 @@ namespace metersim {
 /// Replies that wait for their time. Those of one sender keep their order, and no reply cuts into another.
 class Outbox {
  public:
-  /// `sender` is any mark that tells one device from another. Past limits::queued_reply_bytes the reply is dropped.
+  /// `sender` is any mark that tells one device from another.
   void add(Delivery delivery, Instant request_time, const void* sender = nullptr);
   void send_due(Instant now, Peer& peer);
 
+  /// Whether it holds limits::queued_reply_bytes, and should be given no more.
+  [[nodiscard]] bool full() const;
   [[nodiscard]] bool empty() const { return queue_.empty(); }
   [[nodiscard]] std::optional<Instant> deadline() const;
 

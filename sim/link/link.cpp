@@ -4,7 +4,7 @@
 
 #include "sim/base/error.hpp"
 #include "sim/base/limits.hpp"
-#include "sim/base/terminal.hpp"
+#include "sim/base/line_sink.hpp"
 #include "sim/link/pty.hpp"
 #include "sim/link/stream.hpp"
 #include "sim/link/tcp.hpp"
@@ -59,7 +59,7 @@ class SerialLink final : public Link {
 
   void open() {
     const auto lost = [this] {
-      warn(device_ + ": the device has gone; waiting for it to come back");
+      warn_unless_stuck(device_ + ": the device has gone; waiting for it to come back");
       retry_.set(loop_.now() + retry_interval);
     };
     Fd device = open_serial(device_, line_);
@@ -68,7 +68,7 @@ class SerialLink final : public Link {
         configure_tty(fd, line, device_);
         line_ = line;
       } catch (const InputError& error) {
-        warn(error.what());
+        warn_unless_stuck(error.what());
       }
     };
     stream_.emplace(loop_, std::move(device), LinkKind::serial, responder_,

@@ -10,6 +10,7 @@
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
 
 #include "sim/base/limits.hpp"
+#include "sim/bus/overrun.hpp"
 
 namespace metersim {
 
@@ -47,7 +48,11 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
 
   void send(ByteView bytes) override {
     // A socket stops being read instead. A terminal overruns, as a UART does when nobody reads it.
-    if (!hangup_ && (is_socket(link_) || output_.size() < limits::queued_reply_bytes)) append(output_, bytes);
+    if (!is_socket(link_) && output_.size() >= limits::queued_reply_bytes) {
+      overrun_.give("unread");
+    } else if (!hangup_) {
+      append(output_, bytes);
+    }
     if (!in_session_) after_foreign_call();
   }
 
@@ -72,7 +77,9 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
 
   void begin_session() {
     static std::atomic<std::uint64_t> connections = 0;
-    call_session([&] { session_ = responder_.open({link_, ++connections}, *this); });
+    const Connection connection{link_, ++connections};
+    overrun_ = OverrunNotice(connection);
+    call_session([&] { session_ = responder_.open(connection, *this); });
     if (!output_.empty() || hangup_ || session_->deadline()) after_foreign_call();
   }
 
@@ -151,11 +158,14 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
       hooks_.follow_line(*new_line_);
       new_line_.reset();
     }
-    if (deadline != armed_) {
-      armed_ = deadline;
-      deadline ? timer_.set(*deadline) : timer_.cancel();
-    }
-    if (!reading_ && !input_ended_ && (output_.empty() || !is_socket(link_))) read();
+    // While a socket is not read, the rest of a request may be waiting in it, so the session must not time it out.
+    const bool held_up = is_socket(link_) && !output_.empty();
+    if (!reading_ && !input_ended_ && !held_up) read();
+    arm(held_up ? std::nullopt : deadline);
+  }
+
+  void arm(std::optional<Instant> deadline) {
+    if (std::exchange(armed_, deadline) != deadline) deadline ? timer_.set(*deadline) : timer_.cancel();
   }
 
   void close() {
@@ -186,6 +196,7 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
   bool awaiting_room_ = false;
   bool input_ended_ = false;
   bool proceed_posted_ = false;
+  OverrunNotice overrun_;
   Bytes output_;
   std::array<std::uint8_t, 4096> input_{};
 };

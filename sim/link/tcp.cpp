@@ -9,9 +9,10 @@
 
 #include <array>
 #include <cerrno>
+#include <system_error>
 
 #include "sim/base/error.hpp"
-#include "sim/base/terminal.hpp"
+#include "sim/base/line_sink.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {
@@ -83,7 +84,7 @@ Fd connect_to(const Endpoint& endpoint, Duration timeout) {
 }
 
 Listener::Listener(Loop& loop, const Endpoint& endpoint, std::function<bool(Fd)> admit)
-    : loop_(loop), admit_(std::move(admit)), spare_(open_spare()) {
+    : loop_(loop), admit_(std::move(admit)), rested_(loop, [this] { listen(); }) {
   const Addresses addresses = resolve(endpoint);
   const addrinfo* address = addresses.get();
   for (const addrinfo* other = address; other != nullptr; other = other->ai_next) {
@@ -103,7 +104,12 @@ Listener::Listener(Loop& loop, const Endpoint& endpoint, std::function<bool(Fd)>
         fmt::format("cannot listen on {}: the port is already in use; port 0 picks a free one", to_text(endpoint)));
   }
   address_ = local_address(socket_);
-  watch_.emplace(loop, socket_.get(), [this] { accept_all(); });
+  listen();
+}
+
+void Listener::listen() {
+  if (!spare_) spare_ = open_spare();
+  watch_.emplace(loop_, socket_.get(), [this] { accept_all(); });
 }
 
 void Listener::accept_all() {
@@ -112,22 +118,35 @@ void Listener::accept_all() {
     Fd socket(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     if (socket) {
       if (!admit_(std::move(socket))) report_refusal("the limit on connections is reached");
-    } else if (errno == EMFILE || errno == ENFILE) {
-      spare_ = Fd();
-      const bool refused = static_cast<bool>(Fd(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC)));
-      spare_ = open_spare();
-      if (!refused) return;
-      report_refusal("no file descriptor is free (see ulimit -n)");
-    } else if (errno == EAGAIN) {
+      continue;
+    }
+    const int error = errno == EMFILE || errno == ENFILE ? turn_away() : errno;
+    if (error == EAGAIN) return;
+    if (error == EMFILE || error == ENFILE || error == ENOBUFS || error == ENOMEM) {
+      rest(error);
       return;
     }
   }
 }
 
+int Listener::turn_away() {
+  spare_ = Fd();
+  const int error = Fd(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC)) ? 0 : errno;
+  spare_ = open_spare();
+  if (error == 0) report_refusal("no file descriptor is free (see ulimit -n)");
+  return error;
+}
+
+void Listener::rest(int error) {
+  report_refusal(std::generic_category().message(error));
+  watch_.reset();
+  rested_.set(loop_.now() + std::chrono::milliseconds(100));
+}
+
 void Listener::report_refusal(std::string_view cause) {
   if (last_report_ && loop_.now() - *last_report_ < std::chrono::seconds(10)) return;
   last_report_ = loop_.now();
-  warn(fmt::format("{}: closing new connections: {}", address_, cause));
+  warn_unless_stuck(fmt::format("{}: refusing new connections: {}", address_, cause));
 }
 
 }  // namespace metersim

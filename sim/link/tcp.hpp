@@ -29,7 +29,12 @@ class Listener {
   [[nodiscard]] const std::string& address() const { return address_; }
 
  private:
+  void listen();
   void accept_all();
+  /// Accepts and closes a connection that no descriptor is free for. Returns accept's error, or 0.
+  int turn_away();
+  /// Stops accepting for a while. A connection that cannot be taken stays in the queue, and would keep the loop busy.
+  void rest(int error);
   void report_refusal(std::string_view cause);
 
   Loop& loop_;
@@ -39,6 +44,7 @@ class Listener {
   std::string address_;
   std::optional<Instant> last_report_;
   std::optional<ReadWatch> watch_;
+  Timer rested_;
 };
 
 }  // namespace metersim

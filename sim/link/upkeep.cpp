@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "sim/base/error.hpp"
-#include "sim/base/terminal.hpp"
+#include "sim/base/line_sink.hpp"
 
 namespace metersim {
 namespace {
@@ -81,7 +81,8 @@ bool Upkeep::keep() {
     state_->save(bench_);
     failing_ = false;
   } catch (const InputError& error) {
-    if (!std::exchange(failing_, true)) warn(fmt::format("{}; writes are refused until it can be saved", error.what()));
+    if (!std::exchange(failing_, true))
+      warn_unless_stuck(fmt::format("{}; writes are refused until it can be saved", error.what()));
   }
   return !failing_;
 }
