@@ -35,7 +35,8 @@ struct SignalWatch {
 }  // namespace
 
 struct Loop::Parts {
-  asio::io_context context{1};
+  // Other threads only post and stop, so descriptors need no locks.
+  asio::io_context context{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::executor_work_guard<asio::io_context::executor_type> work{context.get_executor()};
   std::list<SignalWatch> signals;
 };

@@ -71,6 +71,26 @@ Reason check_write(const Profile& profile, const Request& request) {
   return {};
 }
 
+const Register* plain_read(const Profile& profile, const Request& request) {
+  const Table table = table_of(request.operation);
+  if (!is_read(request.operation) || is_write(request.operation) || holds_bits(table)) return nullptr;
+  if (check_quantities(profile, request)) return nullptr;
+  const auto& values = profile.table(table);
+  const auto first = std::ranges::lower_bound(values, request.read.start, {}, &Register::address);
+  if (first == values.end()) return nullptr;
+  const std::size_t function = byte_of(request.function);
+  std::uint32_t address = request.read.start;
+  std::size_t offset = (*first)->offset;
+  const std::size_t end = offset + std::size_t{request.read.count} * 2;
+  for (auto next = first; next != values.end() && offset < end; ++next) {
+    const Register& value = **next;
+    if (value.address != address || value.offset != offset || !value.readable || !value.read_functions[function]) break;
+    address = value.end();
+    offset += value.codec.size();
+  }
+  return offset == end ? *first : nullptr;
+}
+
 Reason check_request(const Profile& profile, const Request& request) {
   if (profile.operation(request.function) == Operation::unknown || !has_sub_function(request)) {
     return {.cause = Cause::unknown_function};

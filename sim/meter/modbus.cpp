@@ -58,6 +58,13 @@ Reason write(Meter& meter, const Request& request) {
 }
 
 Reason carry_out(Meter& meter, const Request& request, ByteView pdu, Bytes& reply) {
+  if (const Register* first = plain_read(meter.profile(), request)) {
+    const ByteView contents(meter.contents(*first).data(), std::size_t{request.read.count} * 2);
+    reply.push_back(byte_of(request.function));
+    reply.push_back(low_byte(contents.size()));
+    append(reply, contents);
+    return {};
+  }
   if (const Reason reason = check_request(meter.profile(), request)) return reason;
   if (is_write(request.operation)) {
     if (const Reason reason = write(meter, request)) return reason;
