@@ -10,16 +10,16 @@ namespace {
 
 using Records = std::vector<const Record*>;
 
-auto place_of(const Reading& reading) { return std::pair(reading.slot, reading.index); }
+auto place_of(const PrintedValue& reading) { return std::pair(reading.slot, reading.index); }
 
 /// The value that `record` has in the place of `other`; empty if none.
-std::string_view value_at(const Record& record, const Reading& other) {
+std::string_view value_at(const Record& record, const PrintedValue& other) {
   const auto found = std::ranges::lower_bound(record.readings, place_of(other), {}, place_of);
   return found != record.readings.end() && place_of(*found) == place_of(other) ? std::string_view(found->text) : "";
 }
 
 std::optional<WrongValue> conflict(const Record& clean, const Record& faulty) {
-  for (const Reading& reading : clean.readings) {
+  for (const PrintedValue& reading : clean.readings) {
     const std::string_view got = value_at(faulty, reading);
     if (!got.empty() && !reading.text.empty() && got != reading.text)
       return WrongValue{reading.label, reading.text, std::string(got)};
@@ -28,11 +28,11 @@ std::optional<WrongValue> conflict(const Record& clean, const Record& faulty) {
 }
 
 bool has_values(const Record& record) {
-  return std::ranges::any_of(record.readings, [](const Reading& reading) { return !reading.text.empty(); });
+  return std::ranges::any_of(record.readings, [](const PrintedValue& reading) { return !reading.text.empty(); });
 }
 
 bool holds_all_of(const Record& clean, const Record& faulty) {
-  return std::ranges::all_of(clean.readings, [&](const Reading& reading) {
+  return std::ranges::all_of(clean.readings, [&](const PrintedValue& reading) {
     return reading.text.empty() || value_at(faulty, reading) == reading.text;
   });
 }
@@ -91,14 +91,14 @@ std::optional<WrongValue> find_mislabelled(const Readout& clean, const Readout& 
   // By the head of the line, label and index. A line may start with any of its fields.
   std::map<std::tuple<std::string_view, std::string_view, std::size_t>, std::set<std::string_view>> known;
   for (const Record& record : clean) {
-    for (const Reading& reading : record.readings) {
+    for (const PrintedValue& reading : record.readings) {
       if (reading.label.empty() || reading.text.empty()) continue;
       known[{record.head, reading.label, reading.index}].insert(reading.text);
       known[{reading.label, reading.label, reading.index}].insert(reading.text);
     }
   }
   for (const Record& record : faulty) {
-    for (const Reading& reading : record.readings) {
+    for (const PrintedValue& reading : record.readings) {
       const auto values = known.find({record.head, reading.label, reading.index});
       if (values != known.end() && !reading.text.empty() && !values->second.contains(reading.text))
         return WrongValue{reading.label, std::string(*values->second.begin()), reading.text};

@@ -74,7 +74,7 @@ std::string to_posix(const std::string& pattern, std::vector<std::size_t>& group
   return posix;
 }
 
-Reading reading_at(std::string_view line, const regmatch_t& span, std::size_t index) {
+PrintedValue reading_at(std::string_view line, const regmatch_t& span, std::size_t index) {
   if (span.rm_so < 0) return {.index = index};
   const auto start = static_cast<std::size_t>(span.rm_so);
   const std::size_t near = std::min<std::size_t>(start, 80);

@@ -74,7 +74,7 @@ Record read_line(std::string_view line) {
   Record record{.line = std::string(line)};
   const Words tokens = tokens_of(line);
   const auto token_at = [&](std::size_t i) { return i < tokens.size() ? tokens[i] : ","; };
-  Reading place;
+  PrintedValue place;
   const auto add = [&](std::string_view text) {
     record.readings.emplace_back(place).text = text;
     ++place.index;

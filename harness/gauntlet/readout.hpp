@@ -7,7 +7,7 @@
 namespace metersim {
 
 /// One value that a master printed.
-struct Reading {
+struct PrintedValue {
   std::string text;       ///< Empty where the master printed a stand-in, such as None.
   std::string label;      ///< The nearest word before it.
   std::size_t slot = 0;   ///< How much of its line's frame comes before it.
@@ -19,7 +19,7 @@ struct Record {
   std::string line;
   std::string frame;  ///< The line without its values. Lines with one frame are versions of each other.
   std::string head;   ///< How the frame starts.
-  std::vector<Reading> readings;
+  std::vector<PrintedValue> readings;
 };
 
 using Readout = std::vector<Record>;
