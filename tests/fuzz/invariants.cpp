@@ -1,0 +1,145 @@
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "sim/base/json.hpp"
+#include "sim/bus/journal.hpp"
+#include "sim/bus/memory_link.hpp"
+#include "sim/meter/fields.hpp"
+#include "sim/wire/frame.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+namespace metersim::fuzz {
+namespace {
+
+void require_cover(const std::vector<Field>& fields, ByteView frame) {
+  std::size_t end = 0;
+  for (const Field& field : fields) {
+    require(field.offset == end, "each field starts where the last ended");
+    end += field.size;
+  }
+  require(end == frame.size(), "the fields cover the frame");
+}
+
+void require_answer(const Exchange& exchange) {
+  require(exchange.is_frame, "junk gets no reply");
+  if (exchange.reason.cause == Cause::collision) return;
+  require(is_sound(exchange.protocol, exchange.reply), "a reply is a sound frame");
+  if (exchange.protocol == Protocol::dlt645) return;
+  const Message request = unwrap(exchange.protocol, exchange.request).value();
+  const Message reply = unwrap(exchange.protocol, exchange.reply).value();
+  require(reply.pdu.size() <= max_pdu_size, "a reply fits a PDU");
+  require(reply.unit == request.unit && reply.transaction == request.transaction, "a reply names its request");
+  require((reply.pdu[0] | exception_flag) == (request.pdu[0] | exception_flag), "a reply has its request's function");
+}
+
+/// A request that suits `value` if the operation does, and writes `fill` to each of its bytes.
+Bytes request_for(const Register& value, std::uint8_t code, Operation operation, std::uint8_t fill) {
+  const std::size_t count = holds_bits(*value.table) ? 1 : value.codec.size() / 2;
+  const std::size_t size = data_size(*value.table, count);
+  Bytes pdu{code};
+  const auto add_range = [&] {
+    append_word(pdu, value.address);
+    append_word(pdu, count);
+  };
+  if (is_read(operation)) add_range();
+  if (operation == Operation::write_coil || operation == Operation::write_register) {
+    append_word(pdu, value.address);
+    append(pdu, Bytes{fill, 0});
+  } else if (operation == Operation::mask_write) {
+    append_word(pdu, value.address);
+    append(pdu, Bytes{0, 0xFF, fill, 0});
+  } else if (is_write(operation)) {
+    add_range();
+    pdu.push_back(low_byte(size));
+    pdu.insert(pdu.end(), size, fill);
+  }
+  return pdu;
+}
+
+std::vector<Bytes> requests_for(const Profile& profile) {
+  constexpr std::size_t most_values = 6;
+  std::vector<Bytes> pdus;
+  for (std::uint8_t code = 1; code < profile.functions.size(); ++code) {
+    const Operation operation = profile.functions.at(code);
+    if (operation == Operation::report_server_id) pdus.push_back({code});
+    if (operation == Operation::device_identification) pdus.push_back({code, device_identification_type, 3, 0});
+    if (!is_read(operation) && !is_write(operation)) continue;
+    std::size_t taken = 0;
+    for (const Register* value : profile.table(table_of(operation))) {
+      if (is_write(operation) && !value->writable) continue;
+      pdus.push_back(request_for(*value, code, operation, taken % 2 == 0 ? 0xFF : 0));
+      if (++taken == most_values) break;
+    }
+  }
+  return pdus;
+}
+
+}  // namespace
+
+void require(bool holds, std::string_view invariant, std::source_location where) {
+  if (holds) return;
+  fmt::print(stderr, "{}:{}: broken invariant: {}\n", where.file_name(), where.line(), invariant);
+  std::abort();
+}
+
+void require_json(std::string_view text) { json::parse(text, std::string(text)); }
+
+void require_fields(Protocol protocol, ByteView request, ByteView reply, const Profile* profile) {
+  require_cover(request_fields(protocol, request, profile), request);
+  require_cover(reply_fields(protocol, request, reply, profile), reply);
+}
+
+const ProfilePtr& profile_of_everything() {
+  static const ProfilePtr loaded = load_profile(METERSIM_SOURCE_DIR "/tests/fuzz/corpus/profile/everything.json");
+  return loaded;
+}
+
+void Witness::observe(const Exchange& exchange) {
+  append(heard, exchange.request);
+  append(answered, exchange.reply);
+  require(!exchange.is_frame || is_sound(exchange.protocol, exchange.request), "a frame is sound");
+  if (exchange.bus->script() == nullptr) {
+    if (!exchange.reply.empty()) require_answer(exchange);
+    require(exchange.is_frame || exchange.reason, "junk has a reason");
+  }
+  require(!exchange.reason || !explain(exchange).empty(), "a reason has words");
+  require(log_line(exchange, false).find('\x1B') == std::string::npos, "a log line cannot steer a terminal");
+  std::string entry;
+  append_journal_entry(entry, exchange, 1);
+  require_json(entry);
+  require_fields(exchange.protocol, exchange.request, exchange.reply, exchange.profile());
+}
+
+void exercise(const Meter& meter) {
+  using namespace std::chrono_literals;
+  Clock clock(1);
+  Witness witness;
+  Bus bus("main", {meter}, {}, clock);
+  bus.add_observer(witness);
+  const Meter& live = bus.meters().front();
+  MemoryLink link(bus);
+  const auto send = [&](const Bytes& frame) {
+    link.exchange(frame);
+    link.wait(70ms);
+  };
+  if (const auto& rules = meter.profile().dlt645) {
+    for (const Dlt645Item& item : rules->items) {
+      const std::uint32_t id = item.identifier;
+      const Bytes data{low_byte(id), low_byte(id >> 8), low_byte(id >> 16), low_byte(id >> 24)};
+      Bytes frame;
+      dlt645::append_frame(frame, {live.port().dlt645.value_or(dlt645::Address{}), 0x11, data}, 0);
+      send(frame);
+    }
+  }
+  for (const Bytes& pdu : requests_for(meter.profile())) {
+    Bytes frame;
+    append_frame(frame, Protocol::rtu, {live.unit(), pdu});
+    send(frame);
+  }
+  // Formulas of time, and whatever a counter steers, cost in proportion to the jump.
+  clock.advance(live.values().is_varying() || meter.profile().counters_steer ? 2s : 10'000'000'000s);
+  bus.meters().front().advance_to(clock.at(link.now()));
+}
+
+}  // namespace metersim::fuzz
