@@ -1,4 +1,6 @@
 // The readers of profiles, suites, benches, state files and register tables. What one accepts is then put to work.
+#include <algorithm>
+
 #include "harness/suite/runner.hpp"
 #include "harness/table/export.hpp"
 #include "harness/table/import.hpp"

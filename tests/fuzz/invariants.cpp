@@ -60,7 +60,7 @@ Bytes request_for(const Register& value, std::uint8_t code, Operation operation,
 std::vector<Bytes> requests_for(const Profile& profile) {
   constexpr std::size_t most_values = 6;
   std::vector<Bytes> pdus;
-  for (std::uint8_t code = 1; code < profile.functions.size(); ++code) {
+  for (std::uint8_t code = 1; code < exception_flag; ++code) {
     const Operation operation = profile.functions.at(code);
     if (operation == Operation::report_server_id) pdus.push_back({code});
     if (operation == Operation::device_identification) pdus.push_back({code, device_identification_type, 3, 0});

@@ -1,4 +1,6 @@
 // The trace readers, and all that works on what they find: decode, playback, replay and learn.
+#include <algorithm>
+
 #include "harness/decode/json_line.hpp"
 #include "harness/decode/listing.hpp"
 #include "harness/decode/summary.hpp"

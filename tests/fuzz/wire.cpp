@@ -1,5 +1,7 @@
 // The framers, behind a real bus. An input is three bytes of set-up and then steps, each a kind, a size and that many
 // bytes. A `frame` step is given its CRC, header or checksum, so that the fuzzer gets through to the meters.
+#include <algorithm>
+
 #include "sim/bus/assignment.hpp"
 #include "sim/bus/memory_link.hpp"
 #include "sim/wire/frame.hpp"
