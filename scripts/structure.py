@@ -16,9 +16,9 @@ LAYERS = [
     ["sim/bus"],
     ["sim/link"],
     ["sim/control"],
-    ["harness"],
+    ["harness", "api"],
     ["cli"],
-    ["tests"],
+    ["tests", "examples"],
 ]
 RANK = {folder: rank for rank, row in enumerate(LAYERS) for folder in row}
 SLOW_TO_COMPILE = ("boost/asio", "boost/beast", "nlohmann/", "CLI/")
@@ -74,7 +74,7 @@ def check(path: str, text: str, names: re.Pattern[str]) -> Iterator[Finding]:
         yield 0, "this folder is in no layer; see LAYERS in scripts/structure.py"
         return
     yield from check_includes(path, layer, text)
-    if layer != "tests":
+    if RANK[layer] < RANK["tests"]:
         yield from check_names(layer, text, names)
 
 

@@ -55,6 +55,6 @@ BenchSpec spec_of(const std::vector<std::string>& meters);
 
 #define CHECK_CONTAINS(text, part)                                         \
   do {                                                                     \
-    const std::string whole_text = (text);                                 \
+    const std::string& whole_text = (text);                                \
     CHECK_MESSAGE(metersim::test::contains(whole_text, part), whole_text); \
   } while (false)

@@ -1,0 +1,26 @@
+# The program, and what only it needs.
+find_package(CLI11 REQUIRED)
+pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+
+metersim_embed(suites_source embedded_suites harness/suites/*.json)
+metersim_layer(metersim_harness harness ${suites_source})
+target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE PkgConfig::pcap)
+
+# Loaded into other people's programs, so it brings neither a C++ runtime nor a sanitizer's.
+file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.cpp)
+add_library(metersim-uart MODULE ${preload_sources})
+metersim_source_options(metersim-uart)
+target_compile_options(metersim-uart PRIVATE -fno-exceptions -fno-rtti -fno-sanitize=all -fvisibility=hidden)
+target_link_options(metersim-uart PRIVATE -fno-sanitize=all -static-libstdc++ LINKER:--as-needed,--exclude-libs,ALL)
+target_link_libraries(metersim-uart PRIVATE ${CMAKE_DL_LIBS})
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(metersim ${cli_sources})
+metersim_source_options(metersim)
+add_dependencies(metersim metersim-uart metersim_api) # So that this one target makes all that is installed.
+target_link_libraries(metersim PRIVATE metersim_harness CLI11::CLI11)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")
+
+add_custom_command(TARGET metersim POST_BUILD VERBATIM
+                   COMMAND sh ${PROJECT_SOURCE_DIR}/packaging/make-man-page.sh $<TARGET_FILE:metersim>
+                           ${PROJECT_BINARY_DIR}/metersim.1)

@@ -1,0 +1,87 @@
+"""The packages, unpacked elsewhere, and the C++ API from a project of its own."""
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import program
+
+BUILD = Path(program.METERSIM).parent
+EXAMPLE = program.ROOT / "examples" / "library"
+
+
+def sh(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def build_and_run_example(folder, *flags):
+    sh("cmake", "-S", EXAMPLE, "-B", folder, *flags)
+    sh("cmake", "--build", folder, "--parallel", os.cpu_count())
+    assert sh(folder / "master_test").count("ok  ") == 9
+
+
+def check_tree(prefix, tmp_path):
+    metersim = prefix / "bin" / "metersim"
+    assert sh(metersim, "check", cwd=tmp_path).splitlines()[-1].endswith(" 0 failed, 0 skipped")
+    script = ("import os, serial; port = serial.Serial(os.environ['METERSIM_PTY'], parity='E');"
+              "port.rts = True; print(os.environ['LD_PRELOAD'])")
+    preload = sh(metersim, "run", "dw8", "--", "/usr/bin/python3", "-c", script, cwd=tmp_path)
+    assert Path(preload.strip()).is_relative_to(prefix)
+    sh(metersim, "profile", "validate", prefix / "share/metersim/profiles/ddsu666-export.json")
+    assert (prefix / "share/metersim/profiles/profile.schema.json").is_file()
+    assert r".B \-\-real\-line" in (prefix / "share/man/man1/metersim.1").read_text()
+    assert (prefix / "share/bash-completion/completions/metersim").is_file()
+    # Nothing that is installed can lead back to the checkout, so it may as well be gone.
+    for path in prefix.rglob("*"):
+        assert not path.is_file() or f"{program.ROOT}/".encode() not in path.read_bytes(), path
+
+
+def test_the_archive_works_wherever_it_is_unpacked(tmp_path):
+    sh("cpack", "-G", "TGZ", "-B", tmp_path, cwd=BUILD)
+    shutil.unpack_archive(next(tmp_path.glob("*.tar.gz")), tmp_path / "unpacked")
+    prefix = next((tmp_path / "unpacked").iterdir()).rename(tmp_path / "moved")
+    check_tree(prefix, tmp_path)
+    build_and_run_example(tmp_path / "example", f"-DCMAKE_PREFIX_PATH={prefix}")
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="skipped: not a Debian system")
+def test_the_deb_names_its_libraries(tmp_path):
+    sh("cpack", "-G", "DEB", "-B", tmp_path, cwd=BUILD)
+    package = next(tmp_path.glob("*.deb"))
+    depends = sh("dpkg-deb", "--field", package, "Depends")
+    assert all(name in depends for name in ("libmuparser", "libpcap", "libfmt", "libstdc++"))
+    assert "-dev" not in depends
+    sh("dpkg-deb", "--extract", package, tmp_path / "root")
+    check_tree(tmp_path / "root" / "usr", tmp_path)
+
+
+def test_fetch_content_from_a_git_url(tmp_path):
+    source = tmp_path / "source"
+    for name in ("api", "cmake", "preload", "profiles", "sim"):
+        shutil.copytree(program.ROOT / name, source / name)
+    shutil.copy(program.ROOT / "CMakeLists.txt", source)
+    git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.com")
+    sh(*git, "init")
+    sh(*git, "add", ".")
+    sh(*git, "commit", "--no-gpg-sign", "--message", "The working tree")
+    build_and_run_example(tmp_path / "example", f"-DMETERSIM_GIT=file://{source}")
+
+
+@pytest.mark.parametrize("line, offered", [
+    ("se", ["serve"]),
+    ("profile v", ["validate"]),
+    ("serve --rea", ["--real-line", "--ready-file"]),
+    ("run --quiet ohr-", ["ohr-c800", "ohr-d23"]),
+    ("serve dw8 --fault bad_", ["bad_crc", "bad_length"]),
+    ("serve dw8 --journal ohr", []),
+])
+def test_bash_completion(line, offered):
+    script = """source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2))
+                _metersim "$2" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+    words = sh("bash", "-c", script, "bash", program.ROOT / "packaging/metersim.bash",
+               program.METERSIM, *line.split())
+    assert sorted(words.split()) == sorted(offered)
