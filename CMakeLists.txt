@@ -3,6 +3,7 @@ project(metersim VERSION 1.0.0 DESCRIPTION "Modbus meter emulator and master tes
 
 option(METERSIM_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(METERSIM_TESTS "Build the tests" OFF)
+option(METERSIM_UNITY "Compile each folder as one unit" ON)
 option(METERSIM_STRICT "Treat warnings in the source as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -27,6 +28,8 @@ include(cmake/embed.cmake)
 metersim_embed(profiles_source embedded_profiles profiles/*.json)
 metersim_embed(page_source embedded_page sim/control/page/*)
 
+# The kernel's termios cannot share a unit with the C library's.
+set_source_files_properties(sim/link/tty.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
 target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
                       PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)

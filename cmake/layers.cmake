@@ -14,10 +14,24 @@ function(metersim_source_options target)
   endif()
 endfunction()
 
+# Compiles each folder of a target as one unit. Most of a small file's time goes on the library headers, so this makes
+# a fresh build, and clang-tidy, several times faster. The price is that a folder's files share their unnamed namespace.
+function(metersim_build_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${METERSIM_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(MAKE_C_IDENTIFIER "${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # A static library of every source file under `folder`, plus any generated sources that follow.
 function(metersim_layer target folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
   add_library(${target} STATIC ${sources} ${ARGN})
   target_include_directories(${target} INTERFACE ${PROJECT_SOURCE_DIR})
   metersim_source_options(${target})
+  metersim_build_by_folder(${target})
 endfunction()

@@ -17,6 +17,8 @@ target_link_libraries(metersim-uart PRIVATE ${CMAKE_DL_LIBS})
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(metersim ${cli_sources})
 metersim_source_options(metersim)
+metersim_build_by_folder(metersim)
+set_source_files_properties(cli/flags.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # CLI11 is slow, and seldom changes.
 add_dependencies(metersim metersim-uart metersim_api) # So that this one target makes all that is installed.
 target_link_libraries(metersim PRIVATE metersim_harness CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")

@@ -6,6 +6,8 @@ pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS sim/*.cpp harness/*.cpp support/*.cpp)
 add_executable(unit_tests ${unit_sources})
+metersim_build_by_folder(unit_tests)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(unit_tests PRIVATE metersim_harness doctest::doctest ${rapidcheck_library} PkgConfig::modbus)
 target_compile_definitions(unit_tests PRIVATE METERSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # Test code is run once, so compiling it quickly matters more than its speed.
@@ -15,6 +17,7 @@ set_target_properties(unit_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_B
 # The object files are there in every build, though not built by default, so that clang-tidy knows how to read them.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
 add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+metersim_build_by_folder(fuzz_targets)
 target_link_libraries(fuzz_targets PUBLIC metersim_harness)
 target_compile_definitions(fuzz_targets PRIVATE METERSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

@@ -13,7 +13,7 @@
 namespace metersim {
 namespace {
 
-constexpr std::int64_t newest_format = 1;
+constexpr std::int64_t newest_state_format = 1;
 
 /// Whether the text that people read gives these very bytes back. A NaN, for one, does not.
 bool survives_as_text(const Register& value, const std::string& text, ByteView contents) {
@@ -65,7 +65,7 @@ SavedState::SavedState(std::string_view text, const std::string& file) {
   const json::Value document = json::parse(text, file, problems);
   const json::Node root(document, problems);
   if (root.object({"format", "meters"})) {
-    root.check_format(newest_format);
+    root.check_format(newest_state_format);
     for (const json::Node& meter : root.required("meters").members()) {
       static_cast<void>(meter.members());
       meters_[meter.key()] = meter.value();
@@ -89,7 +89,7 @@ std::vector<Setting> SavedState::settings_for(const Meter& meter) const {
 std::string SavedState::updated(const std::vector<std::unique_ptr<Bus>>& buses) const {
   std::string out;
   json::Writer json(out, 3);
-  json.object().key("format").integer(newest_format).key("meters").object();
+  json.object().key("format").integer(newest_state_format).key("meters").object();
   std::set<std::string_view> present;
   for (const auto& bus : buses) {
     for (const Meter& meter : bus->meters()) {

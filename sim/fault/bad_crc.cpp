@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& /*parameters*/) {
+Action make_bad_crc(Parameters& /*parameters*/) {
   return [](Shot& shot, Random& /*random*/) {
     if (!shot.has_reply()) return false;
     Bytes& frame = shot.frame();
@@ -16,6 +16,6 @@ Action make(Parameters& /*parameters*/) {
 
 }  // namespace
 
-const FaultKind bad_crc{"bad_crc", "a wrong CRC or checksum", "", make, Reach::serial_frames};
+const FaultKind bad_crc{"bad_crc", "a wrong CRC or checksum", "", make_bad_crc, Reach::serial_frames};
 
 }  // namespace metersim::faults

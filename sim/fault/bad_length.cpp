@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_bad_length(Parameters& parameters) {
   const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(-1);
   if (by == 0) throw InputError("by=0 would change nothing");
   return [by](Shot& shot, Random& /*random*/) {
@@ -17,7 +17,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind bad_length{"bad_length", "an MBAP length field that disagrees with the frame", "by=-1", make,
+const FaultKind bad_length{"bad_length", "an MBAP length field that disagrees with the frame", "by=-1", make_bad_length,
                            Reach::modbus_tcp};
 
 }  // namespace metersim::faults

@@ -8,7 +8,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_corrupt(Parameters& parameters) {
   const auto at = parameters.integer("at", 0, 300);
   const auto bit = parameters.integer("bit", 0, 7);
   return [at, bit](Shot& shot, Random& random) {
@@ -27,6 +27,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind corrupt{"corrupt", "one data bit flipped, and the CRC left as it was", "at=OFFSET,bit=0-7", make};
+const FaultKind corrupt{"corrupt", "one data bit flipped, and the CRC left as it was", "at=OFFSET,bit=0-7",
+                        make_corrupt};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_delay(Parameters& parameters) {
   const auto jitter = parameters.duration("jitter");
   const Duration least = parameters.duration("ms").value_or(std::chrono::milliseconds(jitter ? 0 : 500));
   return [least, most_extra = jitter.value_or(Duration::zero())](Shot& shot, Random& random) {
@@ -17,6 +17,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind delay{"delay", "the reply waits `ms`, and up to `jitter` more", "ms=500,jitter=0", make};
+const FaultKind delay{"delay", "the reply waits `ms`, and up to `jitter` more", "ms=500,jitter=0", make_delay};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_disconnect(Parameters& parameters) {
   const std::string how = parameters.text("how").value_or("close");
   if (how != "close" && how != "reset") throw InputError("how takes close or reset, not \"" + how + "\"");
   const Hangup hangup = parameters.flag("reset") || how == "reset" ? Hangup::reset : Hangup::close;
@@ -22,6 +22,6 @@ Action make(Parameters& parameters) {
 }  // namespace
 
 const FaultKind disconnect{"disconnect", "the connection ends in place of the reply", "how=close|reset,reply=false",
-                           make, Reach::sockets};
+                           make_disconnect, Reach::sockets};
 
 }  // namespace metersim::faults

@@ -7,7 +7,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_drop_bytes(Parameters& parameters) {
   const Bytes lost = parameters.bytes("bytes").value_or(Bytes{0x11, 0x13});
   return [lost](Shot& shot, Random& /*random*/) {
     const auto is_lost = [&](std::uint8_t byte) { return std::ranges::find(lost, byte) != lost.end(); };
@@ -17,6 +17,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind drop_bytes{"drop_bytes", "every byte of these values is lost", "bytes=1113", make};
+const FaultKind drop_bytes{"drop_bytes", "every byte of these values is lost", "bytes=1113", make_drop_bytes};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_duplicate(Parameters& parameters) {
   const Duration pause = parameters.duration("ms").value_or(Duration::zero());
   return [pause](Shot& shot, Random& /*random*/) {
     if (!shot.has_reply()) return false;
@@ -18,6 +18,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind duplicate{"duplicate", "the reply comes twice", "ms=0", make};
+const FaultKind duplicate{"duplicate", "the reply comes twice", "ms=0", make_duplicate};
 
 }  // namespace metersim::faults

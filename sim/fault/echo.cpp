@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& /*parameters*/) {
+Action make_echo(Parameters& /*parameters*/) {
   return [](Shot& shot, Random& /*random*/) {
     shot.delivery.chunks.insert(shot.delivery.chunks.begin(), {Duration::zero(), copy_of(shot.request)});
     return true;
@@ -14,6 +14,6 @@ Action make(Parameters& /*parameters*/) {
 
 }  // namespace
 
-const FaultKind echo{"echo", "the request comes back first", "", make};
+const FaultKind echo{"echo", "the request comes back first", "", make_echo};
 
 }  // namespace metersim::faults

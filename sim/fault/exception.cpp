@@ -6,7 +6,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_exception(Parameters& parameters) {
   const auto code = low_byte(parameters.integer("code", 1, 255).value_or(byte_of(ExceptionCode::device_failure)));
   return [code](Shot& shot, Random& /*random*/) {
     Bytes reply;
@@ -24,7 +24,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind exception{"exception", "an exception reply; the request is not carried out", "code=4", make, Reach::all,
-                          true};
+const FaultKind exception{
+    "exception", "an exception reply; the request is not carried out", "code=4", make_exception, Reach::all, true};
 
 }  // namespace metersim::faults

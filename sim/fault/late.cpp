@@ -7,7 +7,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& /*parameters*/) {
+Action make_late(Parameters& /*parameters*/) {
   return [](Shot& shot, Random& /*random*/) {
     if (shot.delivery.chunks.empty()) return false;
     shot.held.chunks = std::exchange(shot.delivery.chunks, {});
@@ -17,6 +17,6 @@ Action make(Parameters& /*parameters*/) {
 
 }  // namespace
 
-const FaultKind late{"late", "the reply is held until the next request", "", make};
+const FaultKind late{"late", "the reply is held until the next request", "", make_late};
 
 }  // namespace metersim::faults

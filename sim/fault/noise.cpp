@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_noise(Parameters& parameters) {
   const Bytes after = parameters.bytes("after").value_or(Bytes{});
   const Bytes before = parameters.bytes("before").value_or(after.empty() ? Bytes{0} : Bytes{});
   return [before, after](Shot& shot, Random& /*random*/) {
@@ -18,6 +18,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind noise{"noise", "stray bytes before or after the reply", "before=00,after=HEX", make};
+const FaultKind noise{"noise", "stray bytes before or after the reply", "before=00,after=HEX", make_noise};
 
 }  // namespace metersim::faults

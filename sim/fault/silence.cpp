@@ -7,12 +7,12 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& /*parameters*/) {
+Action make_silence(Parameters& /*parameters*/) {
   return [](Shot& shot, Random& /*random*/) { return !std::exchange(shot.delivery.chunks, {}).empty(); };
 }
 
 }  // namespace
 
-const FaultKind silence{"silence", "no reply, though the request is carried out", "", make};
+const FaultKind silence{"silence", "no reply, though the request is carried out", "", make_silence};
 
 }  // namespace metersim::faults

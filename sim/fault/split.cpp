@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_split(Parameters& parameters) {
   const auto at = parameters.integer("at", 1, 300);
   const Duration pause = parameters.duration("ms").value_or(std::chrono::milliseconds(20));
   return [at, pause](Shot& shot, Random& /*random*/) {
@@ -26,6 +26,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind split{"split", "the reply comes in two pieces, or without `at` byte by byte", "at=OFFSET,ms=20", make};
+const FaultKind split{"split", "the reply comes in two pieces, or without `at` byte by byte", "at=OFFSET,ms=20",
+                      make_split};
 
 }  // namespace metersim::faults

@@ -7,7 +7,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_truncate(Parameters& parameters) {
   const auto keep = parameters.integer("keep", 0, 300);
   const auto drop = parameters.integer("drop", 1, 300);
   if (keep && drop) throw InputError("give keep or drop, not both");
@@ -23,6 +23,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind truncate{"truncate", "the reply stops short; by default half way", "keep=N or drop=N", make};
+const FaultKind truncate{"truncate", "the reply stops short; by default half way", "keep=N or drop=N", make_truncate};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_wrong_count(Parameters& parameters) {
   const std::int64_t by = parameters.integer("by", -125, 125).value_or(-1);
   if (by == 0) throw InputError("by=0 would change nothing");
   return [by](Shot& shot, Random& /*random*/) {
@@ -33,6 +33,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_count{"wrong_count", "a sound reply with too few or too many registers", "by=-1", make};
+const FaultKind wrong_count{"wrong_count", "a sound reply with too few or too many registers", "by=-1",
+                            make_wrong_count};
 
 }  // namespace metersim::faults

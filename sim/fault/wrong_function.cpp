@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_wrong_function(Parameters& parameters) {
   const auto to = parameters.integer("to", 1, 255);
   return [to](Shot& shot, Random& /*random*/) {
     return shot.edit_modbus([&](UnitId& /*unit*/, Bytes& pdu) {
@@ -18,6 +18,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_function{"wrong_function", "a sound reply with another function code", "to=CODE", make};
+const FaultKind wrong_function{"wrong_function", "a sound reply with another function code", "to=CODE",
+                               make_wrong_function};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_wrong_transaction(Parameters& parameters) {
   const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(1);
   if (by == 0) throw InputError("by=0 would change nothing");
   return [by](Shot& shot, Random& /*random*/) {
@@ -17,7 +17,7 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_transaction{"wrong_transaction", "another transaction id in the MBAP header", "by=1", make,
-                                  Reach::modbus_tcp};
+const FaultKind wrong_transaction{"wrong_transaction", "another transaction id in the MBAP header", "by=1",
+                                  make_wrong_transaction, Reach::modbus_tcp};
 
 }  // namespace metersim::faults

@@ -5,7 +5,7 @@
 namespace metersim::faults {
 namespace {
 
-Action make(Parameters& parameters) {
+Action make_wrong_unit(Parameters& parameters) {
   const auto to = parameters.integer("to", 0, 255);
   return [to](Shot& shot, Random& /*random*/) {
     return shot.edit_modbus([&](UnitId& unit, Bytes& /*pdu*/) {
@@ -18,6 +18,6 @@ Action make(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_unit{"wrong_unit", "a sound reply from another unit", "to=UNIT", make};
+const FaultKind wrong_unit{"wrong_unit", "a sound reply from another unit", "to=UNIT", make_wrong_unit};
 
 }  // namespace metersim::faults

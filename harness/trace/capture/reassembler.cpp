@@ -4,7 +4,7 @@ namespace metersim::capture {
 namespace {
 
 constexpr std::size_t weight_of_a_segment = 160;
-constexpr std::size_t most_weight = 256 * std::size_t{1024};
+constexpr std::size_t most_weight_ahead = 256 * std::size_t{1024};
 /// No window of a Modbus connection comes near it.
 constexpr std::int64_t farthest = 1 << 24;
 
@@ -60,7 +60,7 @@ std::optional<Stretch> Reassembler::add(const Packet& packet, Stamp stamp) {
 std::optional<Stretch> Reassembler::next(bool give_up) {
   while (!kept_.empty()) {
     const bool may_yet_come = kept_.begin()->first > position_ + static_cast<std::int64_t>(unseen());
-    if (may_yet_come && !give_up && weight_ <= most_weight) return std::nullopt;
+    if (may_yet_come && !give_up && weight_ <= most_weight_ahead) return std::nullopt;
     auto node = kept_.extract(kept_.begin());
     handed_out_ = std::move(node.mapped().bytes);
     weight_ -= handed_out_.size() + weight_of_a_segment;

@@ -5,8 +5,8 @@ namespace {
 
 using std::chrono::milliseconds;
 
-constexpr const char* request = "01 03 01 00 00 02 C5 F7";
-constexpr const char* reply = "01 03 04 00 00 59 D8 C0 39";
+constexpr const char* voltage_request = "01 03 01 00 00 02 C5 F7";
+constexpr const char* voltage_reply = "01 03 04 00 00 59 D8 C0 39";
 
 BenchSpec real_line(const std::string& meter) {
   BenchSpec spec = spec_of({meter});
@@ -16,7 +16,7 @@ BenchSpec real_line(const std::string& meter) {
 
 TEST_CASE("a reply takes its time on the wire") {
   Rig rig(real_line("ohr-d23"));
-  rig.link.write(hex(request));
+  rig.link.write(hex(voltage_request));
   rig.link.wait(milliseconds(13));  // 8 characters and 3.5 of silence are 12.0 ms at 9600-8N1; each more is 1.04 ms.
   CHECK(rig.link.read().empty());
   rig.link.wait(milliseconds(4));
@@ -27,27 +27,27 @@ TEST_CASE("a reply takes its time on the wire") {
 
 TEST_CASE("frames need silence around them and none inside") {
   Rig rig(real_line("ohr-d23"));
-  CHECK(rig.exchange(std::string(request) + " " + request).empty());
+  CHECK(rig.exchange(std::string(voltage_request) + " " + voltage_request).empty());
   rig.link.write(hex("01 03 01 00"));
   rig.link.wait(milliseconds(5));
   CHECK(rig.exchange("00 02 C5 F7").empty());
-  CHECK(rig.exchange(request) == reply);
-  CHECK(rig.exchange(request).empty());  // Hard on the heels of the reply.
+  CHECK(rig.exchange(voltage_request) == voltage_reply);
+  CHECK(rig.exchange(voltage_request).empty());  // Hard on the heels of the reply.
   CHECK_CONTAINS(rig.reasons.back(), "no_gap");
-  CHECK(rig.exchange(request) == reply);
+  CHECK(rig.exchange(voltage_request) == voltage_reply);
 }
 
 TEST_CASE("other line settings get silence, and a new baud rate counts after its reply") {
   Rig rig(real_line("ohr-d23"));
   rig.link.set_line({19200, Parity::unknown, 1});
-  CHECK(rig.exchange(request).empty());
+  CHECK(rig.exchange(voltage_request).empty());
   CHECK(rig.reasons.back() == "line_mismatch: the master uses 19200-8?1 and ohr-d23@1 uses 9600-8N1");
   rig.link.set_line({9600, Parity::unknown, 1});
   CHECK(rig.exchange("01 06 09 07 00 04 3A 54") == "01 06 09 07 00 04 3A 54");
   rig.link.wait(milliseconds(10));
-  CHECK(rig.exchange(request).empty());
+  CHECK(rig.exchange(voltage_request).empty());
   rig.link.set_line({19200, Parity::unknown, 1});
-  CHECK(rig.exchange(request) == reply);
+  CHECK(rig.exchange(voltage_request) == voltage_reply);
 }
 
 TEST_CASE("a DL/T 645 frame may pause") {
