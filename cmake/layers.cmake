@@ -7,6 +7,8 @@ function(metersim_source_options target)
     target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
     # GCC 12 reports an overlap in `"literal" + std::string` that cannot happen (GCC bug 105329).
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+    # GCC takes every source file of a unit for a header, which must not use an unnamed namespace.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
     # Clang reports libstdc++ 12's own use of a deprecated function in std::stable_sort.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
     # The same meaning of -Wconversion under both compilers.

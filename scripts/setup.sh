@@ -22,6 +22,7 @@ build_needs=(
 unit_test_needs=(
   "doctest-dev header doctest/doctest.h"
   "librapidcheck-dev header rapidcheck.h"
+  "libmodbus-dev header modbus/modbus.h"
 )
 
 say() { printf 'metersim: %s\n' "$*" >&2; }

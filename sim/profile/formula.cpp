@@ -1,10 +1,14 @@
 #include "sim/profile/formula.hpp"
 
 #include <fmt/core.h>
-#include <muParser.h>
+#include <muParserBase.h>
 
 #include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
 #include <cmath>
+#include <list>
 #include <numbers>
 
 #include "sim/base/error.hpp"
@@ -40,32 +44,81 @@ double pick(const double* arguments, int count) {
   return index >= 0 && index < count - 1 ? arguments[static_cast<int>(index) + 1] : 0;
 }
 
-/// Lets formulas write integers as manuals do: 0x5A.
-int read_hex(const char* text, int* position, double* value) {
+double highest(const double* arguments, int count) { return *std::max_element(arguments, arguments + count); }
+double lowest(const double* arguments, int count) { return *std::min_element(arguments, arguments + count); }
+
+/// Decimal, or hex as manuals write it: 0x5A.
+int read_number(const char* text, int* position, double* value) {
+  if (std::isdigit(static_cast<unsigned char>(*text)) == 0 && *text != '.') return 0;
   const std::string_view rest(text);
-  if (!rest.starts_with("0x")) return 0;
-  const std::string_view token = rest.substr(0, rest.find_first_not_of("0123456789abcdefABCDEF", 2));
-  const auto number = parse_number(token);
-  if (!number) return 0;
-  *position += static_cast<int>(token.size());
-  *value = static_cast<double>(*number);
+  const char* end = text + rest.size();
+  std::uint64_t whole = 0;
+  const bool is_hex = rest.starts_with("0x");
+  const auto result = is_hex ? std::from_chars(text + 2, end, whole, 16) : std::from_chars(text, end, *value);
+  if (result.ec != std::errc{}) return 0;
+  if (is_hex) *value = static_cast<double>(whole);
+  *position += static_cast<int>(result.ptr - text);
   return 1;
 }
 
-void define_language(mu::Parser& parser) {
-  using Unary = double (*)(double);
-  using Binary = double (*)(double, double);
-  parser.AddValIdent(read_hex);
-  parser.DefineFun("floor", static_cast<Unary>([](double x) { return std::floor(x); }));
-  parser.DefineFun("round", static_cast<Unary>([](double x) { return std::round(x); }));
-  parser.DefineFun("mod", static_cast<Binary>([](double x, double y) { return x - y * std::floor(x / y); }));
-  parser.DefineFun("pick", pick);
-  constexpr bool may_fold = false;
-  parser.DefineFun("ramp", ramp, may_fold);
-  parser.DefineFun("sine", sine, may_fold);
-  parser.DefineFun("noise", noise, may_fold);
-  parser.DefineFun("rnd", noise, may_fold);  // Newer muparsers have one that no seed would fix.
-}
+constexpr std::array<std::pair<const char*, double (*)(double)>, 13> unary_functions{{
+    {"abs", [](double x) { return std::abs(x); }},
+    {"sqrt", [](double x) { return std::sqrt(x); }},
+    {"sign", [](double x) { return x == 0 ? 0 : std::copysign(1.0, x); }},
+    {"floor", [](double x) { return std::floor(x); }},
+    {"round", [](double x) { return std::round(x); }},
+    {"sin", [](double x) { return std::sin(x); }},
+    {"cos", [](double x) { return std::cos(x); }},
+    {"tan", [](double x) { return std::tan(x); }},
+    {"asin", [](double x) { return std::asin(x); }},
+    {"acos", [](double x) { return std::acos(x); }},
+    {"atan", [](double x) { return std::atan(x); }},
+    {"exp", [](double x) { return std::exp(x); }},
+    {"ln", [](double x) { return std::log(x); }},
+}};
+
+double modulo(double x, double y) { return x - y * std::floor(x / y); }
+double minus(double x) { return -x; }
+double plus(double x) { return x; }
+
+/// muparser with only the functions that one formula calls. Its ready-made parser defines dozens, and reads each token
+/// through a stream, which was a third of the time that a start took.
+class Parser final : public mu::ParserBase {
+ public:
+  explicit Parser(std::string_view source) {
+    AddValIdent(read_number);
+    Parser::InitCharSets();
+    Parser::InitOprt();
+    const auto offer = [&](const char* name, auto function, bool may_fold = true) {
+      const bool called = calls(source, name);
+      if (called) DefineFun(name, function, may_fold);
+      calls_time |= called && !may_fold;
+    };
+    for (const auto& [name, function] : unary_functions) offer(name, function);
+    offer("max", highest);
+    offer("min", lowest);
+    offer("mod", modulo);
+    offer("pick", pick);
+    offer("ramp", ramp, false);
+    offer("sine", sine, false);
+    offer("noise", noise, false);
+  }
+
+  bool calls_time = false;
+
+ private:
+  void InitCharSets() override {
+    DefineNameChars("0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    DefineOprtChars("+-*^/?<>=!&|");
+    DefineInfixOprtChars("+-");
+  }
+  void InitOprt() override {
+    DefineInfixOprt("-", minus);
+    DefineInfixOprt("+", plus);
+  }
+  void InitFun() override {}
+  void InitConst() override {}
+};
 
 /// muparser would let a lone = assign to its left side.
 bool has_assignment(std::string_view source) {
@@ -83,9 +136,17 @@ bool has_assignment(std::string_view source) {
 }  // namespace
 
 struct Formula::Compiled {
-  mu::Parser parser;
-  double seconds = 0;
-  std::vector<double> arguments;  ///< The parser reads its inputs from here.
+  explicit Compiled(std::string_view source) : parser(source) {}
+
+  /// Where the parser is to read a name that it has not met yet.
+  static double* place_for(const char* name, void* self) {
+    return &static_cast<Compiled*>(self)->variables.emplace_back(name, 0).second;
+  }
+
+  Parser parser;
+  std::list<std::pair<std::string, double>> variables;
+  std::vector<double*> arguments;  ///< One for each input.
+  double* seconds = nullptr;
 };
 
 ValueId look_up(const Names& names, std::string_view name) {
@@ -95,8 +156,7 @@ ValueId look_up(const Names& names, std::string_view name) {
   throw InputError(fmt::format("unknown name \"{}\"{}", name, did_you_mean(name, known)));
 }
 
-Formula::Formula(std::string_view source, const Names& names)
-    : compiled_(std::make_shared<Compiled>()), source_(source) {
+Formula::Formula(std::string_view source, const Names& names) : source_(source) {
   if (source.size() > limits::formula_characters) {
     throw InputError(fmt::format("the formula is longer than the limit of {} characters", limits::formula_characters));
   }
@@ -104,24 +164,22 @@ Formula::Formula(std::string_view source, const Names& names)
     return InputError(fmt::format("\"{}\" is not a valid formula: {}", source, cause));
   };
   if (has_assignment(source)) throw refuse("write == to compare");
-  mu::Parser& parser = compiled_->parser;
+  compiled_ = std::make_shared<Compiled>(source);
+  Parser& parser = compiled_->parser;
   try {
-    define_language(parser);
     if (!names.contains("pi")) parser.DefineConst("pi", std::numbers::pi);
+    parser.SetVarFactory(Compiled::place_for, compiled_.get());
     parser.SetExpr(source_);
-    const mu::varmap_type used = parser.GetUsedVar();
-    compiled_->arguments.resize(used.size());
-    uses_time_ = calls(source, "ramp") || calls(source, "sine") || calls(source, "noise") || calls(source, "rnd");
-    for (const auto& entry : used) {
-      if (entry.first == "t" && !names.contains("t")) {
-        parser.DefineVar("t", &compiled_->seconds);
-        uses_time_ = true;
-        continue;
-      }
-      parser.DefineVar(entry.first, &compiled_->arguments[inputs_.size()]);
-      inputs_.push_back(look_up(names, entry.first));
-    }
     parser.Eval();
+    for (auto& [name, place] : compiled_->variables) {
+      if (name == "t" && !names.contains("t")) {
+        compiled_->seconds = &place;
+      } else {
+        inputs_.push_back(look_up(names, name));
+        compiled_->arguments.push_back(&place);
+      }
+    }
+    uses_time_ = parser.calls_time || compiled_->seconds != nullptr;
     if (parser.GetNumResults() != 1) throw refuse("a comma stands outside a function; decimals take a point");
   } catch (const mu::ParserError& error) {
     throw refuse(error.GetMsg());
@@ -130,10 +188,10 @@ Formula::Formula(std::string_view source, const Names& names)
 
 double Formula::evaluate(std::span<const double> values, Moment moment) const {
   if (uses_time_) {
-    compiled_->seconds = moment.seconds;
+    if (compiled_->seconds != nullptr) *compiled_->seconds = moment.seconds;
     context = {moment.seconds, Random(moment.seed)};
   }
-  for (std::size_t i = 0; i < inputs_.size(); ++i) compiled_->arguments[i] = values[index_of(inputs_[i])];
+  for (std::size_t i = 0; i < inputs_.size(); ++i) *compiled_->arguments[i] = values[index_of(inputs_[i])];
   const double result = compiled_->parser.Eval();
   return std::isfinite(result) ? result : 0;
 }
