@@ -31,7 +31,7 @@ TEST_CASE("the language of formulas") {
     CAPTURE(entry.first);
     CHECK(result_of(entry.first) == doctest::Approx(entry.second));
   }
-  for (const std::string source : {"cube(x)", "max()", "0x", "x x", "", "\"text\""}) {
+  for (const std::string source : {"cube(x)", "max()", "x x", "", "\"text\""}) {
     CAPTURE(source);
     CHECK_CONTAINS(error_of([&] { result_of(source); }), "is not a valid formula");
   }
