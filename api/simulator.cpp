@@ -50,7 +50,8 @@ class Simulator::Engine final : private Observer {
   auto call(const Work& work) {
     const std::lock_guard lock(mutex_);
     if (!thread_.joinable()) return with_public_errors(work);
-    const auto task = std::make_shared<std::packaged_task<decltype(work())()>>([&] { return with_public_errors(work); });
+    const auto task =
+        std::make_shared<std::packaged_task<decltype(work())()>>([&] { return with_public_errors(work); });
     auto result = task->get_future();
     loop_->post([task] { (*task)(); });
     return result.get();
