@@ -301,7 +301,7 @@ void add_ctl(const Command& root) {
       .option("WHAT", "", flags->words, "KIND[:KEY=VALUE,...], list, clear or remove ID");
   add("clock", "Show, advance or pace the meters' time", clock)
       .option("WHAT", "", flags->words, "A time to advance by (90, 15m, 1h, 2d), or frozen, real or 60x");
-  const Command reader = add("journal", "Print the latest exchanges", journal);
+  const Command reader = add("journal", "Print the exchanges in memory, oldest first", journal);
   reader.option("--cursor", "N", flags->cursor, "Only those after number N");
   reader.option("--limit", "N", flags->limit, "Stop after N");
   reader.flag("-f,--follow", flags->follow, "Wait for more");

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "cli/outputs.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bus/journal.hpp"
@@ -18,6 +19,7 @@ ExchangeLog::ExchangeLog(const LogFlags& flags, int terminal)
       colour_(wants_colour(terminal)),
       terminal_(terminal, terminal == STDOUT_FILENO ? "standard output" : "standard error"),
       terminal_is_errors_(terminal == STDERR_FILENO) {
+  refuse_to_overwrite(flags.journal);
   if (!flags.journal.empty()) journal_.emplace(open_to_write(flags.journal), "journal " + flags.journal);
 }
 

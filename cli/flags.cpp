@@ -90,6 +90,10 @@ int Command::run(std::vector<std::string> arguments) const {
     node.trailing->assign(dashes + 1, arguments.end());
     arguments.erase(dashes, arguments.end());
   }
+  if (!arguments.empty() && arguments.front() == "help") {
+    arguments.erase(arguments.begin());
+    arguments.emplace_back("--help");
+  }
   std::reverse(arguments.begin(), arguments.end());
   try {
     parser_->app.parse(arguments);
@@ -104,7 +108,8 @@ int Command::run(std::vector<std::string> arguments) const {
   }
   const Node& given = parser_->deepest_given();
   if (given.action) return given.action();
-  throw InputError("a command is needed\n" + given.app->help());
+  throw InputError("a command is needed\n" +
+                   (given.app->get_parent() == nullptr ? given.app->help() : given.app->help("metersim")));
 }
 
 double number_flag(const std::string& name, const std::string& text, double min, double max) {

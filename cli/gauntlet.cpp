@@ -7,6 +7,7 @@
 #include "cli/bench_flags.hpp"
 #include "cli/commands.hpp"
 #include "cli/master_flags.hpp"
+#include "cli/outputs.hpp"
 #include "harness/gauntlet/table.hpp"
 #include "harness/report/junit.hpp"
 #include "sim/base/error.hpp"
@@ -63,7 +64,7 @@ int gauntlet(const GauntletFlags& flags) {
   Gauntlet runner(spec_of(flags), [&](const std::string& line) {
     if (!flags.quiet) write_all(STDERR_FILENO, line);
   });
-  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, "");  // A bad path should fail before the runs.
+  begin_report(flags.master.junit);
   const std::vector<GauntletRow> rows = runner.run();
   std::vector<Result> results = to_results(rows);
   if (runner.interrupted() != 0) results.push_back({"gauntlet", "all faults run", Status::failed, "interrupted"});
@@ -86,7 +87,7 @@ void add_gauntlet(const Command& root) {
   flags->bench.add_to(command);
   flags->master.add_to(command, "Call a run hung after this long; by default 30 s and ten times the clean run");
   command.option("--match", "REGEX", flags->match, "Compare only these matches, or their groups, in the output");
-  command.flag("--quiet", flags->quiet, "Show no progress");
+  command.flag("-q,--quiet", flags->quiet, "Show no progress");
   command.footer(
       "The command should read the meter, print the values and end. It finds the links as under `metersim run`.\n"
       "Each --fault is one row, in place of the built-in list. The clock is frozen, and there is no state file.\n\n"

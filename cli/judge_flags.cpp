@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "cli/outputs.hpp"
 #include "harness/report/junit.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
@@ -30,6 +31,7 @@ int JudgeFlags::conclude(std::span<const Result> results) const {
   print(describe_failures(results, wants_colour(STDOUT_FILENO)) + "\n" + describe_skips(results));
   if (tally.skipped == results.size()) warn("nothing was checked: every case was skipped");
   print(to_text(tally) + "\n");
+  begin_report(junit);
   if (!junit.empty()) write_atomically(junit, to_junit(results));
   return tally.is_success() ? exit_status::passed : exit_status::failed;
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "cli/outputs.hpp"
 #include "cli/profile_import.hpp"
 #include "cli/trace_files.hpp"
 #include "cli/trace_flags.hpp"
@@ -70,9 +71,8 @@ struct LearnFlags {
 };
 
 int learn(const LearnFlags& flags) {
-  refuse_to_overwrite(flags.trace.path, flags.output);
   const Draft draft = learn_profile(flags.trace.read_all(nullptr), flags.name, trace_title(flags.trace.path));
-  flags.output.empty() || flags.output == "-" ? print(draft.json) : write_atomically(flags.output, draft.json);
+  flags.output.empty() || flags.output == "-" ? print(draft.json) : write_output(flags.output, draft.json);
   warn(draft.summary);
   return exit_status::passed;
 }

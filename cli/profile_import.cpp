@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "cli/outputs.hpp"
 #include "harness/table/import.hpp"
 #include "harness/table/words.hpp"
 #include "sim/base/error.hpp"
@@ -86,11 +87,8 @@ table::ImportOptions options_of(const ImportFlags& flags) {
 
 int run_import(const ImportFlags& flags) {
   const table::ImportOptions options = options_of(flags);
-  std::error_code unknown;
-  if (std::filesystem::equivalent(flags.path, flags.output, unknown))
-    throw InputError(flags.output + " is the table; write to another file");
   const table::Imported imported = table::import_table(read_file(flags.path), options);
-  flags.output.empty() || flags.output == "-" ? print(imported.json) : write_atomically(flags.output, imported.json);
+  flags.output.empty() || flags.output == "-" ? print(imported.json) : write_output(flags.output, imported.json);
   for (const std::string& note : imported.notes) warn(note);
   warn(fmt::format("{} has {}", options.name, counted(imported.profile->values.size(), "register")));
   return exit_status::passed;

@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/judge_flags.hpp"
+#include "cli/outputs.hpp"
 #include "cli/trace_files.hpp"
 #include "cli/trace_flags.hpp"
 #include "harness/replay/save.hpp"
@@ -30,8 +31,6 @@ void check_usage(const ReplayFlags& flags) {
   }
   if (judge.target.empty() && !(judge.line + judge.timeout).empty())
     throw InputError("--line and --timeout need --target");
-  refuse_to_overwrite(flags.trace.path, flags.save_suite);
-  refuse_to_overwrite(flags.trace.path, judge.junit);
 }
 
 int replay(const ReplayFlags& flags) {
@@ -48,7 +47,7 @@ int replay(const ReplayFlags& flags) {
     added.meters = meters;
   });
   for (Case& which : suite.cases) which.source = suite.name + ", " + reading.unit + " " + which.source;
-  if (!flags.save_suite.empty()) write_atomically(flags.save_suite, suite_json(suite, flags.save_suite));
+  if (!flags.save_suite.empty()) write_output(flags.save_suite, suite_json(suite, flags.save_suite));
   if (meters.empty() && flags.judge.target.empty()) return exit_status::passed;
   const auto device =
       flags.judge.target.empty() ? open_emulated_device(LinkKind::memory) : flags.judge.open_target(suite);

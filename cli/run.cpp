@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/master_flags.hpp"
+#include "cli/outputs.hpp"
 #include "cli/playback_flags.hpp"
 #include "harness/master/conduct.hpp"
 #include "harness/report/junit.hpp"
@@ -28,8 +29,8 @@ int run(const RunFlags& flags) {
   Signals signals(loop);
   Emulator emulator(loop, spec);
   Conduct conduct(emulator.bench(), flags.demands);
-  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, "");  // A bad path should fail before the run.
   const std::string playing = flags.playback.put_on(emulator.bench());
+  begin_report(flags.master.junit);
   ExchangeLog log(flags.log, STDERR_FILENO);
   emulator.bench().add_observer(conduct);
   emulator.bench().add_observer(log);

@@ -6,6 +6,7 @@
 
 #include <csignal>
 
+#include "cli/outputs.hpp"
 #include "sim/base/files.hpp"
 
 namespace metersim::cli {
@@ -31,7 +32,7 @@ Service::~Service() {
 
 void Service::announce(const std::string& ready_file, std::string_view json) {
   if (ready_file.empty()) return;
-  write_atomically(ready_file, json);
+  write_output(ready_file, json);
   ready_file_ = ready_file;
 }
 

@@ -177,7 +177,10 @@ std::vector<Result> Conduct::judge(const Ending& ending) const {
 std::string Conduct::report(const Ending& ending, bool colour) const {
   std::string text =
       fmt::format("{} {}; {}\n", paint("metersim:", Colour::bold, colour),
-                  requests_ == 0 ? "no request reached the bus" : counted(requests_, "request"), ending.text());
+                  requests_ == 0 && findings_.empty()
+                      ? "no request reached the bus"
+                      : counted(requests_, findings_.empty() || requests_ > 0 ? "request" : "valid request"),
+                  ending.text());
   const auto section = [&](std::string_view title, const std::string& lines) {
     if (!lines.empty()) text += fmt::format("{}\n{}", paint(title, Colour::bold, colour), lines);
   };
@@ -195,8 +198,12 @@ std::string Conduct::report(const Ending& ending, bool colour) const {
     text += fmt::format("{} {}: {}\n", paint("FAIL", Colour::red, colour), printable(result.name), result.message);
   }
   if (tally_of(results).is_success()) {
-    text += paint("PASS", Colour::green, colour) +
-            (findings_text(false).empty() ? "\n" : ", with findings that --strict would fail\n");
+    text += paint("PASS", Colour::green, colour);
+    if (!findings_text(false).empty()) text += ", with findings that --strict would fail";
+    for (const Fault& fault : bench_.faults()) {
+      if (fault.fired() == 0) text += fmt::format("; but {} never fired", printable(fault.text()));
+    }
+    text += '\n';
   }
   return text;
 }

@@ -25,6 +25,11 @@ Fd block_signals() {
   ::sigemptyset(&set);
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGCHLD, SIGPIPE})
     ::sigaddset(&set, signal);
+  if (std::signal(SIGHUP, SIG_IGN) == SIG_IGN) {
+    ::sigdelset(&set, SIGHUP);  // Started by nohup.
+  } else {
+    std::signal(SIGHUP, SIG_DFL);
+  }
   std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, exit statuses would be lost.
   ::pthread_sigmask(SIG_BLOCK, &set, nullptr);
   ::prctl(PR_SET_CHILD_SUBREAPER, 1);  // Orphans become this process's children, so none escapes.
@@ -65,6 +70,8 @@ pid_t start(const CommandSpec& command) {
     sigset_t none;
     ::sigemptyset(&none);
     ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
+    // A shell starts background jobs with these ignored, and they could then not be passed on.
+    for (const int signal : {SIGINT, SIGQUIT}) std::signal(signal, SIG_DFL);
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     for (int fd = 0; fd < 3; ++fd) {
       if (command.streams.at(fd) >= 0) ::dup2(command.streams.at(fd), fd);

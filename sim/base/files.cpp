@@ -6,10 +6,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <mutex>
+#include <set>
 
 #include "sim/base/encoding.hpp"
 #include "sim/base/error.hpp"
@@ -19,6 +22,18 @@ namespace metersim {
 namespace {
 
 namespace fs = std::filesystem;
+
+std::mutex inputs_mutex;
+std::set<fs::path> inputs;
+
+void remember_input(const std::string& path, int fd) {
+  struct stat status {};
+  if (::fstat(fd, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+    return;  // Files of /proc are empty.
+  std::error_code unresolved;
+  const std::lock_guard lock(inputs_mutex);
+  inputs.insert(fs::absolute(path == "-" ? "/dev/stdin" : path, unresolved));
+}
 
 void sync_folder_of(const fs::path& file) {
   const Fd folder(::open((file.parent_path() / ".").c_str(), O_RDONLY | O_CLOEXEC));
@@ -34,7 +49,14 @@ Fd::~Fd() {
 Fd open_to_read(const std::string& path) {
   Fd file(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) throw_system_error(path + ": cannot read");
+  remember_input(path, file.get());
   return file;
+}
+
+bool was_read(const std::string& path) {
+  std::error_code unknown;
+  const std::lock_guard lock(inputs_mutex);
+  return std::ranges::any_of(inputs, [&](const fs::path& input) { return fs::equivalent(input, path, unknown); });
 }
 
 Fd open_to_write(const std::string& path) {

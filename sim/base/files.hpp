@@ -32,6 +32,9 @@ class Fd {
 /// Opens a file, or standard input for "-". Like all here, throws an InputError that names the path.
 Fd open_to_read(const std::string& path);
 
+/// Whether open_to_read has opened this regular file, under any name.
+bool was_read(const std::string& path);
+
 /// Creates or empties a file.
 Fd open_to_write(const std::string& path);
 

@@ -140,7 +140,12 @@ ProfileSource find_profile(const std::string& name_or_path, const std::string& b
     throw InputError(fmt::format("\"{}\" is neither a built-in profile nor a file{}", name_or_path,
                                  suggest(name_or_path, builtin_profile_names())));
   }
-  return {read_text_file(path), path};
+  std::string text = read_text_file(path);
+  if (!lower(path).ends_with(".json") && trim(text).find_first_of("{/") != 0) {
+    throw InputError(path +
+                     ": not a JSON profile; a log goes with --trace, and `metersim profile import` reads a table");
+  }
+  return {std::move(text), path};
 }
 
 json::Value read_document(const ProfileSource& source, Problems& problems) {

@@ -11,6 +11,13 @@ pytest.register_assert_rewrite("support")
 from support import program, raw  # noqa: E402
 
 
+def pytest_configure():
+    # Under nohup, or as a background job, the tests' programs would inherit these as ignored.
+    for ignored in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
+        if signal.getsignal(ignored) == signal.SIG_IGN:
+            signal.signal(ignored, lambda *_: None)
+
+
 @pytest.fixture
 def metersim(tmp_path):
     """metersim("check", "dw8") runs to its end, in tmp_path."""

@@ -89,7 +89,7 @@ def test_unit_255_of_a_tcp_trace_reaches_a_lone_meter(tmp_path, metersim):
 
 @pytest.mark.parametrize("flags, cause", [
     ([], "give --meter"), (["--meter", "acme.json", "--set", "volts=1"], "volts"),
-    (["--meter", "acme.json", "--save-suite", "./t.jsonl"], "is the trace")])
+    (["--meter", "acme.json", "--save-suite", "./t.jsonl"], "is an input")])
 def test_bad_usage_is_refused(tmp_path, metersim, flags, cause):
     before = write_trace(tmp_path / "t.jsonl", *session(rtu)).read_text()
     result = metersim("replay", "t.jsonl", *flags)

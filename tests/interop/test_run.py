@@ -32,8 +32,8 @@ def sending(*frames):
 
 
 def in_background(script):
-    return subprocess.Popen([METERSIM, "run", "ohr-d23", "--", "sh", "-c", script], text=True,
-                            stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    command = [METERSIM, "run", "ohr-d23", "--timeout", "60", "--", "sh", "-c", script]
+    return subprocess.Popen(command, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
 
 def test_environment_and_placeholders(run):
@@ -144,3 +144,15 @@ def test_expectations_and_junit(run, tmp_path):
     cases = ElementTree.parse(tmp_path / "out.xml").iter("testcase")
     assert {case.get("name"): case.find("failure") is None for case in cases} == {
         "command": True, "conduct": True, **{f"expect-{text}": text in met for text in met + unmet}}
+
+
+def test_a_pass_names_a_fault_that_never_fired(metersim):
+    result = metersim("run", "dw8", "--fault", "bad_crc", "--", "true")
+    assert result.stderr.splitlines()[-1] == "PASS; but bad_crc never fired"
+
+
+def test_an_interrupt_is_passed_on_in_a_background_job(metersim):
+    script = "trap 'exit 42' INT; kill -INT $PPID; sleep 10"
+    result = metersim("run", "dw8", "--", "sh", "-c", script,
+                      preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN))
+    assert result.returncode == 42

@@ -149,3 +149,30 @@ def test_the_log_has_one_line_that_explains_the_exchange(serve_on, connect, link
     server.stop()
     assert server.stdout.count("->") == 1
     assert "\x1b" not in server.stdout
+
+
+@pytest.mark.parametrize("name, args", [
+    ("field.log", "run --trace field.log --journal ./field.log -- true"),
+    ("field.log", "run --trace field.log --junit field.log -- true"),
+    ("meter.json", "run meter.json --journal meter.json -- true"),
+    ("meter.json", "serve meter.json --ready-file meter.json"),
+    ("meter.json", "gauntlet meter.json --junit meter.json -- true"),
+    ("suite.json", "check suite.json --junit suite.json"),
+    ("suite.json", "check ddsu666-export --junit suite.json"),
+])
+def test_an_output_never_replaces_an_input(metersim, tmp_path, name, args):
+    content = {
+        "field.log": "TX 01 03 01 00 00 02 C5 F7",
+        "meter.json": '{"format": 1, "name": "m", "extends": "dw8"}',
+        "suite.json": '{"format": 1, "name": "s", "meters": ["dw8"], "cases": '
+                      '[{"name": "c", "steps": [{"send": "00", "expect": "silence"}]}]}',
+    }[name]
+    (tmp_path / name).write_text(content)
+    result = metersim(*args.split())
+    assert result.returncode == 2 and "write to another file" in result.stderr
+    assert (tmp_path / name).read_text() == content
+
+
+def test_a_log_given_as_a_meter_gets_a_hint(metersim, tmp_path):
+    (tmp_path / "field.log").write_text("[01][03][01][00][00][02][C5][F7]")
+    assert "a log goes with --trace" in metersim("serve", "field.log").stderr
