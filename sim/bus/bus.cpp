@@ -167,7 +167,9 @@ void Bus::broadcast(Turn& turn) {
     answer.reason.cause = Incident::wrong_protocol;
     return;
   }
-  if (request.is_modbus() && !can_be_broadcast(request.operation(*this))) {
+  const bool needs_a_reply = request.is_modbus() ? !can_be_broadcast(request.operation(*this))
+                                                 : dlt645::Pdu(request.pdu()).type().only_reads();
+  if (needs_a_reply) {
     answer.reason.cause = Incident::broadcast_read;
     return;
   }

@@ -65,7 +65,9 @@ std::string explain_incident(Incident incident, const Exchange& exchange) {
       if (answer.meter == nullptr) return "a broadcast is never answered, and no meter here listens to this one";
       if (!exchange.request.message->is_modbus()) return "a broadcast is accepted and never answered";
       return "a broadcast write is carried out and never answered";
-    case Incident::broadcast_read: return "unit 0 is the broadcast address, which takes only writes";
+    case Incident::broadcast_read:
+      if (exchange.request.message->is_modbus()) return "unit 0 is the broadcast address, which takes only writes";
+      return "999999999999 is the broadcast address, which no meter answers; AAAAAAAAAAAA reaches any one meter";
     case Incident::other_device: return "another meter's reply, not a request";
     case Incident::line_mismatch: return explain_line(exchange);
     case Incident::injected: return "an injected exception; the request was not carried out";

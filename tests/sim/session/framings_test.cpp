@@ -80,5 +80,12 @@ TEST_CASE("DL/T 645's broadcast time is taken in silence, if it is a time") {
   CHECK(rig.reasons.back().starts_with("out_of_range"));
 }
 
+TEST_CASE("a DL/T 645 read of the broadcast address is served by no meter") {
+  Rig rig({"ddsu666"});
+  rig.set("protocol=1");
+  CHECK(rig.exchange("68 99 99 99 99 99 99 68 11 04 33 34 34 35 4B 16").empty());
+  CHECK(rig.reasons.back().starts_with("broadcast_read: 999999999999 is the broadcast address"));
+}
+
 }  // namespace
 }  // namespace metersim::test
