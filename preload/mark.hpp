@@ -14,5 +14,8 @@ constexpr bool is_present(unsigned char mark) { return (mark & ~(parity_bit | si
 
 /// Lists the ptys that act as UARTs, as "FILESYSTEM:DEVICE,...": st_dev and st_rdev, in decimal.
 inline constexpr const char* devices_variable = "METERSIM_UART_DEVICES";
+/// Their symlinks, in the same order, each with a line end after it. A pty that was unplugged returns as another
+/// device.
+inline constexpr const char* paths_variable = "METERSIM_UART_PATHS";
 
 }  // namespace metersim::uart_mark

@@ -11,6 +11,7 @@ namespace metersim::preload {
 struct Port {
   dev_t filesystem = 0;
   dev_t device = 0;
+  const char* path = nullptr;
   std::atomic<int> lowered_lines = 0;  ///< TIOCM_ bits. Opening a UART raises them all.
   serial_rs485 rs485{};
   serial_struct serial{};

@@ -42,6 +42,7 @@ std::string_view heading_of(Incident incident) {
     case Incident::broadcast:
     case Incident::other_device:
     case Incident::not_saved:
+    case Incident::rebooting:
     case Incident::injected: break;
   }
   return {};

@@ -43,16 +43,23 @@ std::string find_library() {
   return {};
 }
 
-std::vector<std::string> pty_devices(const Site& site) {
+/// In the forms that preload/mark.hpp describes.
+struct Ptys {
   std::vector<std::string> devices;
+  std::string paths;
+};
+
+Ptys ptys_of(const Site& site) {
+  Ptys ptys;
   for (const Site::Group& group : site.groups()) {
     for (const auto& link : group.links) {
       struct stat status {};
       if (link->kind() != LinkKind::pty || ::stat(link->address().c_str(), &status) != 0) continue;
-      devices.push_back(fmt::format("{}:{}", status.st_dev, status.st_rdev));
+      ptys.devices.push_back(fmt::format("{}:{}", status.st_dev, status.st_rdev));
+      ptys.paths += fs::absolute(link->address()).string() + "\n";
     }
   }
-  return devices;
+  return ptys;
 }
 
 std::string inherited(const char* variable) {
@@ -75,13 +82,14 @@ std::vector<std::string> inherited_preloads() {
 }  // namespace
 
 Fd preload_uart(const Site& site, std::map<std::string, std::string>& environment) {
-  std::vector<std::string> devices = pty_devices(site);
+  auto [devices, paths] = ptys_of(site);
   if (devices.empty()) return {};
   static const std::string library = find_library();
   if (library.empty()) return {};
 
   if (const std::string outer = inherited(uart_mark::devices_variable); !outer.empty()) devices.push_back(outer);
   environment[uart_mark::devices_variable] = join(devices, ",");
+  environment[uart_mark::paths_variable] = paths + inherited(uart_mark::paths_variable);
 
   // LD_PRELOAD has no quoting, so a path that it would split or expand is named by a descriptor.
   Fd held = library.find_first_of(" :$") == std::string::npos ? Fd() : open_to_read(library);

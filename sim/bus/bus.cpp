@@ -92,6 +92,24 @@ const Meter* Bus::replier(const Message& request) {
   return meters.empty() || is_broadcast(request) ? nullptr : meters.front();
 }
 
+void Bus::reboot(const Meter& meter, Instant now, Duration outage) {
+  Meter& own = meters_.at(static_cast<std::size_t>(&meter - meters_.data()));
+  clock_.bring_up_to_date(own, now);
+  own.restart();
+  reindex();
+  back_at_[&meter] = now + outage;
+}
+
+bool Bus::is_rebooting(const Meter& meter, Instant now) const {
+  const auto found = back_at_.find(&meter);
+  return found != back_at_.end() && now < found->second;
+}
+
+const Meter* Bus::rebooting_replier(const Message& request, Instant now) {
+  const Meter* meter = back_at_.empty() ? nullptr : replier(request);
+  return meter != nullptr && is_rebooting(*meter, now) ? meter : nullptr;
+}
+
 Answer Bus::answer(const Message& request, Instant now, const std::optional<LineSettings>& master_line) {
   served_by_.clear();
   frame_.clear();
@@ -143,6 +161,7 @@ void Bus::carry_out(Turn& turn) {
 }
 
 std::optional<Reason> Bus::ask(Meter& meter, Turn& turn, Bytes& frame) {
+  if (is_rebooting(meter, turn.now)) return std::nullopt;
   Answer& answer = turn.answer;
   answer.line = meter.line();
   if (turn.master_line && !meter.understands(*turn.request.framing, *turn.master_line)) {

@@ -53,9 +53,16 @@ class Bus final : public Dialects {
   /// `master_line` is the master's settings, where its link can see them.
   Answer answer(const Message& request, Instant now, const std::optional<LineSettings>& master_line);
 
+  /// Restarts one of its meters, which then hears nothing for as long as `outage`.
+  void reboot(const Meter& meter, Instant now, Duration outage);
+  /// The meter that would reply, if it is not back from a reboot. Else null.
+  const Meter* rebooting_replier(const Message& request, Instant now);
+  void end_reboots() { back_at_.clear(); }
+
  private:
   struct Turn;
 
+  [[nodiscard]] bool is_rebooting(const Meter& meter, Instant now) const;
   [[nodiscard]] bool is_direct(const Message& request) const;
   [[nodiscard]] bool is_broadcast(const Message& request) const;
   void carry_out(Turn& turn);
@@ -76,6 +83,7 @@ class Bus final : public Dialects {
   std::array<std::vector<Meter*>, 256> by_unit_;  ///< Those that listen to Modbus. Broadcasts are not listed.
   std::vector<Meter*> addressees_;
   std::vector<const Meter*> served_by_;
+  std::map<const Meter*, Instant> back_at_;  ///< Of those that were rebooted.
   Bytes frame_;
 };
 

@@ -70,7 +70,10 @@ std::string explain_incident(Incident incident, const Exchange& exchange) {
       return "999999999999 is the broadcast address, which no meter answers; AAAAAAAAAAAA reaches any one meter";
     case Incident::other_device: return "another meter's reply, not a request";
     case Incident::line_mismatch: return explain_line(exchange);
-    case Incident::injected: return "an injected exception; the request was not carried out";
+    case Incident::injected:
+      if (answer.frame.empty()) return "an injected fault lost the request, so it was not carried out";
+      return "an injected exception; the request was not carried out";
+    case Incident::rebooting: return "the meter is starting again after an injected reboot, and hears nothing";
     case Incident::not_saved: return "the state file cannot be written, so the write was undone";
     case Incident::collision:
       return fmt::format("{} and {} both answered, and their replies collided", answer.meter->id(), answer.rival->id());

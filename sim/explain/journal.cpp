@@ -19,6 +19,7 @@ void write_delivery(json::Writer& json, const Delivery& delivery) {
   }
   json.end();
   if (delivery.hangup) json.key("hangup").text(name_of(*delivery.hangup));
+  if (delivery.unplug) json.key("unplugged_s").number(to_seconds(*delivery.unplug));
 }
 
 }  // namespace

@@ -6,10 +6,10 @@ namespace metersim {
 
 std::span<const FaultKind* const> fault_kinds() {
   using namespace faults;
-  static constexpr std::array kinds{
-      &exception, &wrong_count, &wrong_function,   &wrong_unit,    &wrong_transaction, &corrupt, &bad_length,
-      &bad_crc,   &drop_bytes,  &faults::truncate, &faults::split, &duplicate,         &noise,   &delay,
-      &silence,   &late,        &disconnect,       &echo};
+  static constexpr std::array kinds{&exception,     &wrong_count, &wrong_function, &wrong_unit, &wrong_transaction,
+                                    &corrupt,       &bad_length,  &bad_crc,        &drop_bytes, &faults::truncate,
+                                    &faults::split, &duplicate,   &noise,          &delay,      &silence,
+                                    &late,          &disconnect,  &reboot,         &unplug,     &echo};
   return kinds;
 }
 

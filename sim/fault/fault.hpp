@@ -4,6 +4,7 @@
 
 #include "sim/base/random.hpp"
 #include "sim/fault/parameters.hpp"
+#include "sim/profile/profile.hpp"
 #include "sim/wire/chunk.hpp"
 #include "sim/wire/framing.hpp"
 
@@ -18,7 +19,10 @@ struct PendingReply {
   /// Starts as one chunk with the reply, or none for silence. Faults that edit the frame run before those that add
   /// chunks.
   Delivery& delivery;
-  Delivery held;           ///< What waits for the next request.
+  const Profile* profile = nullptr;  ///< Of the meter that answers, if one does.
+  Delivery held;                     ///< What waits for the next request.
+  std::optional<Duration> reboot;    ///< How long the meter takes to start again.
+  bool has_other_data = false;
   bool cut_short = false;  ///< The reply was truncated.
 
   [[nodiscard]] const Framing& framing() const { return *header.framing; }
@@ -61,7 +65,7 @@ std::span<const FaultKind* const> fault_kinds();
 /// Each is defined in the file of its name.
 namespace faults {
 extern const FaultKind exception, wrong_count, wrong_function, wrong_unit, wrong_transaction, corrupt, bad_length,
-    bad_crc, drop_bytes, truncate, split, duplicate, noise, delay, silence, late, disconnect, echo;
+    bad_crc, drop_bytes, truncate, split, duplicate, noise, delay, silence, late, disconnect, reboot, unplug, echo;
 }
 
 }  // namespace metersim

@@ -1,6 +1,6 @@
 // Firmware that answers 03 with 04, or the reverse.
 
-#include "sim/fault/fault.hpp"
+#include "sim/fault/other_data.hpp"
 
 namespace metersim::faults {
 namespace {
@@ -14,16 +14,16 @@ int twin_of(std::uint8_t function) {
 
 Action make_wrong_function(Parameters& parameters) {
   const auto to = parameters.integer("to", 1, 255);
-  return [to](PendingReply& reply, Random& /*random*/) {
+  return with_other_data(parameters, [to](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& pdu) {
       pdu[0] = low_byte(to.value_or(header.is_modbus() ? twin_of(pdu[0]) : pdu[0] + 1));
     });
-  };
+  });
 }
 
 }  // namespace
 
-const FaultKind wrong_function{"wrong_function", "a sound reply with another function code", "to=CODE",
+const FaultKind wrong_function{"wrong_function", "a sound reply with another function code", "to=CODE,other_data",
                                make_wrong_function};
 
 }  // namespace metersim::faults

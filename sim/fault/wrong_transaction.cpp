@@ -1,6 +1,6 @@
 // A gateway that loses track of which request it is answering.
 
-#include "sim/fault/fault.hpp"
+#include "sim/fault/other_data.hpp"
 #include "sim/wire/mbap.hpp"
 
 namespace metersim::faults {
@@ -9,16 +9,16 @@ namespace {
 Action make_wrong_transaction(Parameters& parameters) {
   const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(1);
   if (by == 0) throw InputError("by=0 would change nothing");
-  return [by](PendingReply& reply, Random& /*random*/) {
+  return with_other_data(parameters, [by](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame()) return false;
     mbap::shift_transaction(reply.frame(), by);
     return true;
-  };
+  });
 }
 
 }  // namespace
 
-const FaultKind wrong_transaction{"wrong_transaction", "another transaction id in the MBAP header", "by=1",
+const FaultKind wrong_transaction{"wrong_transaction", "another transaction id in the MBAP header", "by=1,other_data",
                                   make_wrong_transaction, Reach::modbus_tcp};
 
 }  // namespace metersim::faults

@@ -1,6 +1,6 @@
 // Another device's reply, or a gateway that does not copy the unit id.
 
-#include "sim/fault/fault.hpp"
+#include "sim/fault/other_data.hpp"
 #include "sim/wire/dlt645.hpp"
 
 namespace metersim::faults {
@@ -8,7 +8,7 @@ namespace {
 
 Action make_wrong_unit(Parameters& parameters) {
   const auto to = parameters.integer("to", 0, 255);
-  return [to](PendingReply& reply, Random& /*random*/) {
+  return with_other_data(parameters, [to](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& /*pdu*/) {
       if (header.is_modbus()) {
         header.unit = UnitId{low_byte(to.value_or(byte_of(header.unit) % 247 + 1))};
@@ -16,11 +16,11 @@ Action make_wrong_unit(Parameters& parameters) {
         header.meter = dlt645::address_of(to.value_or(dlt645::parse_bcd(header.meter).value_or(0) + 1));
       }
     });
-  };
+  });
 }
 
 }  // namespace
 
-const FaultKind wrong_unit{"wrong_unit", "a sound reply from another unit", "to=UNIT", make_wrong_unit};
+const FaultKind wrong_unit{"wrong_unit", "a sound reply from another unit", "to=UNIT,other_data", make_wrong_unit};
 
 }  // namespace metersim::faults

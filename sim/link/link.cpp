@@ -94,7 +94,8 @@ class SerialLink final : public Link {
 
 }  // namespace
 
-std::unique_ptr<Link> open_link(Loop& loop, const LinkSpec& spec, Responder& responder, const LineSettings& line) {
+std::unique_ptr<Link> open_fixed_link(Loop& loop, const LinkSpec& spec, Responder& responder,
+                                      const LineSettings& line) {
   if (type_of(spec.kind).has_datagrams()) return open_udp(loop, spec, responder);
   if (type_of(spec.kind).is_socket()) return std::make_unique<TcpLink>(loop, spec, responder);
   if (spec.kind == LinkKind::serial) return std::make_unique<SerialLink>(loop, spec.address, responder, line);

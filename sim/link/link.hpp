@@ -17,4 +17,7 @@ class Link {
 /// `line` is what a pty or serial device starts with. `responder` must outlive the link. Throws an InputError.
 std::unique_ptr<Link> open_link(Loop& loop, const LinkSpec& spec, Responder& responder, const LineSettings& line = {});
 
+/// The same, for a link that cannot be unplugged. A pty needs a path.
+std::unique_ptr<Link> open_fixed_link(Loop& loop, const LinkSpec& spec, Responder& responder, const LineSettings& line);
+
 }  // namespace metersim

@@ -34,7 +34,7 @@ class PtyLink final : public Link {
                     Stream::Hooks{.before_input = [this] { before_input(); },
                                   .line = [this] { return line_; },
                                   .listening = [this] { return watch_->is_open(); }});
-    symlink_.emplace(path.empty() ? folder_.emplace().file("pty") : path, device);
+    symlink_.emplace(path, device);
   }
 
   [[nodiscard]] LinkKind kind() const override { return LinkKind::pty; }
@@ -61,7 +61,6 @@ class PtyLink final : public Link {
   std::optional<LineSettings> line_;
   std::optional<OpenWatch> watch_;
   std::optional<Stream> stream_;
-  std::optional<TemporaryFolder> folder_;
   std::optional<PtySymlink> symlink_;
 };
 

@@ -83,6 +83,15 @@ void Meter::apply(std::span<const Setting> settings, Assignment how) {
   settle();
 }
 
+void Meter::restart() {
+  for (const Register& value : profile_->values) {
+    const bool follows_inputs = value.is<Peak>() || value.is<Switch>();
+    const bool is_forgotten = value.is_volatile || (follows_inputs && !values_.is_written(value));
+    if (is_forgotten && values_.held(value) == nullptr) restore(value);
+  }
+  settle();
+}
+
 void Meter::power_on() {
   values_.power_on();
   settle();

@@ -59,6 +59,8 @@ class Meter {
   void apply(std::span<const Setting> settings, Assignment how);
   /// See Values::power_on.
   void power_on();
+  /// As after a loss of power: it forgets its volatile values, peaks and switch states, but for those that are held.
+  void restart();
   /// Back to its defaults, at time 0.
   void reset();
 

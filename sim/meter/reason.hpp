@@ -24,12 +24,13 @@ enum class Incident : std::uint8_t {
   early_request,
   not_saved,
   injected,
+  rebooting,
   not_recorded,
 };
 inline constexpr auto incident_names = std::to_array<std::string_view>(
     {"unknown_identifier", "wrong_password", "absent_unit", "broadcast", "broadcast_read", "bad_crc", "cut_frame",
      "wrong_protocol", "other_device", "junk", "collision", "line_mismatch", "no_gap", "early_request", "not_saved",
-     "injected", "not_recorded"});
+     "injected", "rebooting", "not_recorded"});
 static_assert(incident_names.size() == static_cast<std::size_t>(Incident::not_recorded) + 1);
 
 /// A rule, an incident, or nothing. Its name is a stable code that users match on.

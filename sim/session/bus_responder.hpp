@@ -18,12 +18,15 @@ class BusResponder final : public Responder, public Dialects {
   void set_script(std::unique_ptr<Script> script) { script_ = std::move(script); }
   /// A late reply on the serial line. Unlike one on a socket, it outlasts the master that asked for it.
   [[nodiscard]] Delivery& late_reply() { return late_reply_; }
-  /// Rewinds the script, and forgets a late reply.
+  /// Rewinds the script, forgets a late reply, and ends any reboot.
   void reset();
 
   /// It must stay alive while there are sessions, or until remove_observers().
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
   void remove_observers() { observers_.clear(); }
+  void announce(const Message& request) const {
+    for (Observer* observer : observers_) observer->prepare(bus_, request);
+  }
   void publish(const Exchange& exchange) const {
     for (Observer* observer : observers_) observer->observe(exchange);
   }

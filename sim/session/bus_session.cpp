@@ -111,9 +111,10 @@ Arrival BusSession::arrival_of(const Piece& piece, Instant now) const {
 void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
   if (state_ == State::hanging_up) return;
   const Arrival request = arrival_of(piece, now);
+  const bool is_request = piece.message && !unheard;
+  if (is_request) responder_.announce(*piece.message);
   Exchange exchange = replies_.make(request, unheard);
   Delivery& delivery = replies_.delivery();
-  const bool is_request = piece.message && !unheard;
   if (outbox_.full() && !delivery.chunks.empty()) {
     overrun_.give("held back by faults or --real-line");
     delivery.chunks.clear();  // A hang-up still goes through.
@@ -123,7 +124,10 @@ void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
   if (must_wait || !replies_.was_plain()) exchange.delivery = &delivery;
   responder_.publish(exchange);
 
-  if (delivery.hangup) {
+  if (delivery.unplug && connection_.plug != nullptr) {
+    connection_.plug->pull(*delivery.unplug);
+    state_ = State::hanging_up;
+  } else if (delivery.hangup) {
     state_ = State::hanging_up;
   } else if (replies_.was_disturbed()) {
     state_ = State::disturbed;

@@ -34,6 +34,8 @@ struct Exchange {
 class Observer {
  public:
   virtual ~Observer() = default;
+  /// Called before a valid request is answered, so that the meters can still be changed.
+  virtual void prepare(Bus& /*bus*/, const Message& /*request*/) {}
   /// Called before the reply leaves.
   virtual void observe(const Exchange& exchange) = 0;
 };

@@ -49,9 +49,14 @@ Exchange ReplyMaker::make(const Arrival& request, Cause unheard) {
 }
 
 Answer ReplyMaker::answer(const Arrival& request, Cause unheard) {
+  const bool is_request = !unheard && request.message != nullptr;
+  if (const Meter* meter = is_request ? bus_.rebooting_replier(*request.message, request.at) : nullptr) {
+    deliver_at_once({});
+    return Answer({Incident::rebooting}, meter);
+  }
   if (!unheard && responder_.script() != nullptr) played_ = responder_.script()->play(request);
   if (played_) return answer_from_script(request);
-  if (!unheard && request.message != nullptr) return answer_from_meters(request);
+  if (is_request) return answer_from_meters(request);
   deliver_at_once({});
   return Answer({unheard ? unheard : incident_of(Junk(carrier_of(link_), request.bytes, responder_))});
 }
@@ -101,6 +106,7 @@ void ReplyMaker::find_due_faults(const Message& request) {
 
 void ReplyMaker::deliver_at_once(ByteView frame) {
   delivery_.hangup.reset();
+  delivery_.unplug.reset();
   std::vector<Chunk>& chunks = delivery_.chunks;
   if (frame.empty()) {
     if (!chunks.empty()) spare_ = std::move(chunks.front().bytes);
@@ -117,12 +123,14 @@ Delivery ReplyMaker::apply_faults(const Arrival& request, Answer& answer) {
   const Message& message = *request.message;
   const Header header = answer.meter == nullptr ? Header(message) : reply_header(*answer.meter, message);
   PendingReply reply{message, request.bytes, message.operation(bus_), header, delivery_};
+  if (answer.meter != nullptr) reply.profile = &answer.meter->profile();
   for (Fault* fault : due_) {
     if (fault->fire(reply)) fired_.push_back(fault->kind().name);
     if (!replaces_request(fault)) continue;
-    frame_ = reply.frame();
+    frame_ = delivery_.bytes();
     answer.frame = frame_;
   }
+  if (reply.reboot && answer.meter != nullptr) bus_.reboot(*answer.meter, request.at, *reply.reboot);
   return std::move(reply.held);
 }
 

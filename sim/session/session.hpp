@@ -11,10 +11,19 @@
 
 namespace metersim {
 
+/// What makes a link vanish.
+class Plug {
+ public:
+  virtual ~Plug() = default;
+  /// Ends all the link's connections, after the present call into a session. The link returns after `outage`.
+  virtual void pull(Duration outage) = 0;
+};
+
 /// One master's stay on a link: a TCP connection, a pty from open to close, or the datagrams of one UDP sender.
 struct Connection {
   LinkKind link = LinkKind::memory;
   std::uint64_t number = 0;  ///< Unique in the process.
+  Plug* plug = nullptr;      ///< Of its link, if that can vanish. It outlives the session.
 };
 
 inline Connection new_connection(LinkKind link) {

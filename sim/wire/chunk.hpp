@@ -20,7 +20,8 @@ struct Chunk {
 /// All that a master gets for one request. The chunks are in order of time.
 struct Delivery {
   std::vector<Chunk> chunks;
-  std::optional<Hangup> hangup;  ///< After the last chunk.
+  std::optional<Hangup> hangup;    ///< After the last chunk.
+  std::optional<Duration> unplug;  ///< The whole link vanishes at once, for this long.
 
   [[nodiscard]] Bytes bytes() const {
     Bytes all;

@@ -1,10 +1,11 @@
 """Each fault on the wire of every link where it applies."""
+import contextlib
 import json
 import time
 
 import pytest
 
-from support.program import read_journal
+from support.program import read_journal, wait_for
 from support.raw import mbap, rtu
 
 SERIAL_LINKS = ["pty", "serial", "rtu-tcp"]
@@ -100,6 +101,23 @@ def test_disconnect(serve_on, connect, link):
     with pytest.raises(ConnectionResetError):
         wire.receive(1)
     connect(address).exchange(frame(ASK), frame(ANSWER))
+
+
+@pytest.mark.parametrize("link", ["pty", "tcp", "rtu-tcp"])
+def test_an_unplugged_link_vanishes_and_returns(serve_on, connect, link):
+    def try_to_open():
+        with contextlib.suppress(FileNotFoundError, ConnectionRefusedError):
+            return connect(address)
+
+    frame = framing(link)
+    _, address = serve_on(link, "ohr-d23", "--fault", "unplug:ms=300,nth=1")
+    wire, started = connect(address), time.monotonic()
+    wire.send(frame("01 06 09 04 00 28"))
+    with contextlib.suppress(OSError):  # A terminal gives an error or its end, by the moment.
+        assert wire.readable() and wire.receive(1) == ""
+    wire = wait_for(try_to_open, "the link to return")
+    assert time.monotonic() - started >= 0.3
+    wire.exchange(frame(ASK_RATIO), frame(RATIO))
 
 
 def test_drop_bytes_loses_xon_and_xoff(faulty):

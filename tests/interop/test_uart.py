@@ -159,3 +159,16 @@ def test_sanitizer_builds_get_a_uart_and_static_ones_a_pty(metersim, tmp_path, f
                    text=True, check=True)
     result = metersim("run", "ohr-d23", "--", "./master", "{pty}")
     assert (result.returncode, result.stdout) == (0, output), result.stderr
+
+
+def test_a_pty_that_was_unplugged_returns_as_a_uart(metersim):
+    script = """
+import contextlib, time
+old = serial.Serial(PTY, 9600, timeout=9)
+with contextlib.suppress(OSError):
+    poll(old)
+while not os.path.exists(PTY):
+    time.sleep(0.01)
+"""
+    result = metersim("run", "ohr-d23", "--fault", "unplug:ms=50,nth=1", *python(script + EVEN))
+    assert result.stdout == "000059d8\n", result.stderr

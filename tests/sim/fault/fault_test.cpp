@@ -132,6 +132,48 @@ TEST_CASE("an exception stops a write, and silence does not") {
   CHECK(lost.value("ct_ratio") == "5");
 }
 
+TEST_CASE("other_data changes each number, once") {
+  const auto reply_under = [](const std::vector<std::string>& faults, std::string_view frame) {
+    return Rig(faulty(faults), LinkKind::tcp).exchange(frame);
+  };
+  const std::string voltage = "00 01 00 00 00 06 01 03 01 00 00 02";
+  // 87 % of 23000 is 20010, or 4E2A.
+  CHECK(reply_under({"wrong_unit:other_data"}, voltage) == "00 01 00 00 00 07 02 03 04 00 00 4E 2A");
+  CHECK(reply_under({"wrong_function:other_data", "wrong_transaction:other_data"}, voltage) ==
+        "00 02 00 00 00 07 01 04 04 00 00 4E 2A");
+  const std::string ratio_of_one = "00 01 00 00 00 06 01 03 09 04 00 01";
+  CHECK(reply_under({"wrong_unit:other_data"}, ratio_of_one) == "00 01 00 00 00 05 02 03 02 00 02");
+  const std::string write = "00 01 00 00 00 06 01 06 09 04 00 28";
+  CHECK(reply_under({"wrong_unit:other_data"}, write) == "00 01 00 00 00 06 02 06 09 04 00 28");
+}
+
+TEST_CASE("a rebooting meter is silent for its time, even behind a gateway, and its neighbour is not") {
+  Rig rig(faulty({"reboot:ms=100,nth=1"}, {"ohr-d23@1-2"}), LinkKind::tcp);
+  const std::string write = "00 01 00 00 00 06 01 06 09 04 00 28";
+  CHECK(rig.exchange(write).empty());
+  rig.link.wait(milliseconds(99));
+  CHECK(rig.exchange(write).empty());
+  CHECK(rig.reasons.back().starts_with("rebooting"));
+  CHECK(rig.exchange("00 01 00 00 00 06 02 03 09 04 00 01") == "00 01 00 00 00 05 02 03 02 00 01");
+  rig.link.wait(milliseconds(1));
+  CHECK(rig.exchange("00 01 00 00 00 06 01 03 09 04 00 01") == "00 01 00 00 00 05 01 03 02 00 01");
+}
+
+TEST_CASE("a reboot forgets volatile values and peaks, and keeps settings and held values") {
+  Rig rig(faulty({"reboot:ms=0,function=3"}, {"ohr-c800"}), LinkKind::tcp);
+  rig.set("speed=3200");
+  rig.set("speed=2900");
+  rig.exchange("00 01 00 00 00 06 01 06 0C 00 40 03");
+  Meter& meter = rig.bench.first_bus().meters().front();
+  meter.apply(std::array{parse_setting(meter.profile(), "pulse_count", "30")}, Assignment::kept);
+  REQUIRE(rig.value("calibrating") == "1");
+  REQUIRE(rig.value("speed_peak") == "3200");
+  rig.exchange("00 01 00 00 00 06 01 03 01 00 00 02");
+  CHECK(rig.value("calibrating") == "0");
+  CHECK(rig.value("speed_peak") == "2900");
+  CHECK(rig.value("pulse_count") == "30");
+}
+
 TEST_CASE("faults on DL/T 645") {
   const std::string ask = "68 61 01 00 00 00 00 68 11 04 33 34 34 35 17 16";
   const std::string head = "FE FE FE FE 68 61 01 00 00 00 00 68 ";

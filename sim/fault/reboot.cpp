@@ -1,0 +1,22 @@
+// A meter whose supply dips, or whose watchdog bites.
+
+#include "sim/fault/fault.hpp"
+
+namespace metersim::faults {
+namespace {
+
+Action make_reboot(Parameters& parameters) {
+  const Duration outage = parameters.duration("ms").value_or(std::chrono::seconds(2));
+  return [outage](PendingReply& reply, Random& /*random*/) {
+    reply.delivery.chunks.clear();
+    reply.reboot = outage;
+    return true;
+  };
+}
+
+}  // namespace
+
+const FaultKind reboot{
+    "reboot", "the meter is silent for `ms`, and volatile values start anew", "ms=2000", make_reboot, Reach::all, true};
+
+}  // namespace metersim::faults
