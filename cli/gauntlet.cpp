@@ -2,17 +2,20 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <filesystem>
 
 #include "cli/bench_flags.hpp"
 #include "cli/commands.hpp"
 #include "cli/master_flags.hpp"
 #include "cli/outputs.hpp"
 #include "cli/signals.hpp"
-#include "harness/gauntlet/table.hpp"
+#include "harness/gauntlet/report.hpp"
 #include "harness/report/junit.hpp"
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
+#include "sim/base/text.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -20,7 +23,15 @@ namespace {
 struct GauntletFlags {
   BenchFlags bench;
   MasterFlags master;
+  Watch watch;
+  std::string recover_within;
   std::string match;
+  std::string jobs;
+  std::vector<std::string> skip;
+  std::string known;
+  std::string write_known;
+  std::string require;
+  bool json = false;
   bool quiet = false;
 };
 
@@ -49,43 +60,137 @@ std::vector<std::string> run_words(const BenchFlags& bench, const MasterFlags& m
   return words;
 }
 
+std::vector<std::string> flags_that_decide_a_verdict(const GauntletFlags& flags) {
+  std::vector<std::string> words;
+  if (flags.watch.is_daemon) words.emplace_back("--daemon");
+  const auto add = [&](const std::string& flag, const std::string& value) {
+    if (!value.empty()) words.insert(words.end(), {flag, value});
+  };
+  add("--recover-within", flags.recover_within);
+  add("--output", flags.watch.output);
+  add("--probe", flags.watch.probe);
+  add("--match", flags.match);
+  add("--timeout", flags.master.timeout);
+  add("--require", flags.require);
+  return words;
+}
+
+/// Throws an InputError that starts with the flag.
+template <typename Read>
+auto read_flag(const std::string& flag, const std::string& value, Read read) {
+  try {
+    return read(value);
+  } catch (const InputError& error) {
+    throw InputError(flag + " " + value + ": " + error.what());
+  }
+}
+
+void read_rules(const GauntletFlags& flags, GauntletSpec& spec) {
+  if (!flags.recover_within.empty()) {
+    if (!flags.watch.is_daemon)
+      throw InputError("--recover-within needs --daemon; a command that ends gets three polls");
+    spec.recover_within = from_seconds(number_flag("--recover-within", flags.recover_within, 0.01, 1e6));
+  }
+  if (!flags.match.empty())
+    spec.match = read_flag("--match", flags.match, [](const std::string& text) { return Regex(text); });
+  if (!flags.jobs.empty()) spec.jobs = static_cast<std::size_t>(integer_flag("--jobs", flags.jobs, 1, 64));
+  for (const std::string& list : flags.skip) {
+    for (const std::string_view kind : split(list, ','))
+      read_flag("--skip", spec.skipped.emplace_back(trim(kind)), check_row_kind);
+  }
+  const bool is_yet_to_be_written = flags.known == flags.write_known && !std::filesystem::exists(flags.known);
+  if (!flags.known.empty() && !is_yet_to_be_written)
+    spec.known = KnownFailures(read_text_file(flags.known), flags.known);
+  if (!flags.require.empty() && flags.require != "recovered") throw InputError("--require takes only \"recovered\"");
+  spec.requires_recovery = !flags.require.empty();
+}
+
 GauntletSpec spec_of(const GauntletFlags& flags) {
   BenchFlags bench = flags.bench;
   if (!bench.clock.empty() && bench.clock != "frozen")
-    throw InputError("gauntlet compares runs, so its --clock is always frozen");
+    throw InputError("gauntlet moves the readings itself, so its --clock is always frozen");
   bench.clock = "frozen";
   bench.faults.clear();
   if (bench.seed.empty() && (bench.bench.empty() || !load_bench_spec(bench.bench).seed)) bench.seed = "1";
-  GauntletSpec spec{with_master_links(bench.spec()), flags.master.spec(), flags.bench.faults, flags.match,
-                    run_words(bench, flags.master)};
+  GauntletSpec spec{.bench = with_master_links(bench.spec()),
+                    .master = flags.master.spec(),
+                    .watch = flags.watch,
+                    .faults = flags.bench.faults,
+                    .readings = flags.master.moving_readings(),
+                    .run_words = run_words(bench, flags.master),
+                    .gauntlet_flags = flags_that_decide_a_verdict(flags)};
   if (!spec.bench.state.empty()) throw InputError("gauntlet gives each run fresh meters, so it takes no state file");
+  read_rules(flags, spec);
   return spec;
+}
+
+void check_files(const GauntletFlags& flags, const GauntletSpec& spec) {
+  CommandFiles files;
+  files.add(spec.bench);
+  std::error_code unknown;
+  const bool is_updated =
+      flags.known == flags.write_known || std::filesystem::equivalent(flags.known, flags.write_known, unknown);
+  if (!is_updated) files.reads(flags.known);
+  files.writes("--junit", flags.master.junit);
+  files.writes("--write-known", flags.write_known);
+  files.writes("--output", flags.watch.output);
+  files.check();
+}
+
+/// What the file of --write-known holds already. Reading it first also spares a file that is something else.
+KnownFailures known_so_far(const std::string& path) {
+  if (path.empty()) return {};
+  const ReservedOutput writable(path);
+  return std::filesystem::is_regular_file(path) ? KnownFailures(read_text_file(path), path) : KnownFailures();
+}
+
+/// With the reason, if the rows prove nothing.
+std::pair<int, std::string> outcome_of(std::span<const GauntletRow> rows, const GauntletSpec& spec) {
+  const auto has_failed = [](const GauntletRow& row) { return row.fails() && row.verdict != Verdict::not_judged; };
+  if (std::ranges::any_of(rows, has_failed)) return {exit_status::failed, ""};
+  if (std::ranges::any_of(rows, &GauntletRow::fails)) return {exit_status::bad_input, "some rows could not be judged"};
+  const auto is_a_test = [&](const GauntletRow& row) {
+    const bool was_asked_for = kind_of_row(row.name) != readings_kind || (spec.readings && spec.faults.empty());
+    return was_asked_for && row.verdict != Verdict::not_applicable;
+  };
+  if (std::ranges::any_of(rows, is_a_test)) return {exit_status::passed, ""};
+  return {exit_status::bad_input,
+          spec.readings ? "no row applied, so nothing was tested" : "no fault fired, so nothing was tested"};
 }
 
 int gauntlet(const GauntletFlags& flags) {
   end_at_once_on_signals();
   const GauntletSpec spec = spec_of(flags);
   const Bench loaded(spec.bench);  // Each run then finds its profiles loaded.
-  CommandFiles files;
-  files.add(spec.bench);
-  files.writes("--junit", flags.master.junit);
-  files.check();
+  check_files(flags, spec);
+  const KnownFailures written_before = known_so_far(flags.write_known);
   begin_report(flags.master.junit);
+  const bool colour = wants_colour(STDOUT_FILENO);
   Gauntlet runner(spec, [&](const std::string& line) {
     if (!flags.quiet) write_all(STDERR_FILENO, line);
   });
-  const std::vector<GauntletRow> rows = runner.run();
-  std::vector<Result> results = to_results(rows);
-  if (runner.interrupted() != 0) results.push_back({"gauntlet", "all faults run", Status::failed, "interrupted"});
-  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
-  if (!rows.empty()) print(to_table(rows, wants_colour(STDOUT_FILENO)));
-  if (runner.interrupted() != 0) {
-    warn("interrupted");
-    return 128 + runner.interrupted();
+  const std::optional<Preface> preface = runner.prepare();
+  if (preface && !flags.json) print(to_text(*preface, colour));
+  std::vector<GauntletRow> rows = preface ? runner.run() : std::vector<GauntletRow>();
+
+  const bool is_interrupted = runner.interrupted() != 0;
+  if (!flags.write_known.empty() && !is_interrupted) {
+    write_atomically(flags.write_known, written_before.updated(rows));
+    for (GauntletRow& row : rows) row.is_known = row.falls_short;
   }
-  const Tally tally = tally_of(results);
-  if (tally.passed + tally.failed == 0) throw InputError("no fault fired, so nothing was tested");
-  return tally.is_success() ? exit_status::passed : exit_status::failed;
+  const auto [status, remark] =
+      is_interrupted ? std::pair(128 + runner.interrupted(), std::string("interrupted")) : outcome_of(rows, spec);
+  std::vector<Result> results = to_results(rows);
+  if (is_interrupted) results.push_back({"gauntlet", "all faults run", Status::failed, "interrupted"});
+  if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
+  if (flags.json) print(to_json(preface.value_or(Preface{}), rows, status));
+  if (!flags.json && !rows.empty()) print(to_table(rows, spec.has_own_rows(), colour));
+  if (flags.write_known.empty() && !is_interrupted) {
+    for (const std::string& entry : spec.known.outdated(rows))
+      warn(flags.known + " lists a failure that did not come: " + entry);
+  }
+  if (!remark.empty()) warn(remark);
+  return status;
 }
 
 }  // namespace
@@ -94,13 +199,29 @@ void add_gauntlet(const Command& root) {
   const auto flags = std::make_shared<GauntletFlags>();
   const Command command = root.subcommand("gauntlet", "Run a master, given after --, once per field fault");
   flags->bench.add_to(command);
-  flags->master.add_to(command, "Call a run hung after this long; by default 30 s and ten times the clean run");
-  command.option("--match", "REGEX", flags->match, "Compare only these matches, or their groups, in the output");
+  flags->master.add_to(command, "Call a run hung after this long; by default 30 s and ten times the clean run",
+                       "One row with such readings, in place of the built-in list");
+  command.flag("--daemon", flags->watch.is_daemon, "The master polls until it is stopped");
+  command.option("--recover-within", "SECONDS", flags->recover_within,
+                 "How long a daemon may take to show fresh values again; 10 by default");
+  command.option("--output", "FILE", flags->watch.output, "Also look for the values in this file");
+  command.option("--probe", "COMMAND", flags->watch.probe,
+                 "Also look for the values in what this shell command prints");
+  command.option("--match", "REGEX", flags->match, "Look for the values only in these matches, or their groups");
+  command.option("-j,--jobs", "N", flags->jobs, "Run this many rows side by side; 1 by default");
+  command.option("--skip", "KIND", flags->skip, "Leave out the rows of this fault, or those of \"readings\"");
+  command.option("--known", "FILE", flags->known, "Accept the failures that this file lists");
+  command.option("--write-known", "FILE", flags->write_known,
+                 "Accept this run's failures, and write them to a file for --known");
+  command.option("--require", "recovered", flags->require, "Also fail the rows that only failed safely");
+  command.flag("--json", flags->json, "Print the report as JSON");
   command.flag("-q,--quiet", flags->quiet, "Show no progress");
   command.footer(
-      "The command should read the meter, print the values and end. It finds the links as under `metersim run`.\n"
+      "The command should read the meter and print the values. It finds the links as under `metersim run`.\n"
+      "With --output or --probe, {dir} is a fresh folder for each run.\n"
       "Each --fault is one row, in place of the built-in list. The clock is frozen, and there is no state file.\n\n"
-      "  metersim gauntlet ohr-d23 -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");
+      "  metersim gauntlet ohr-d23 -- mbpoll -1 -0 -r 256 -c 2 -t 4:int -B -p {port} {host}\n"
+      "  metersim gauntlet ohr-d23 --daemon --jobs 8 --output {dir}/now.json -- ./logger {tcp} {dir}/now.json");
   command.action([flags] { return gauntlet(*flags); });
 }
 

@@ -1,11 +1,13 @@
 #include "cli/master_flags.hpp"
 
 #include "sim/base/error.hpp"
+#include "sim/base/text.hpp"
 
 namespace metersim::cli {
 
-void MasterFlags::add_to(const Command& command, const std::string& timeout_help) {
+void MasterFlags::add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help) {
   command.option("--timeout", "SECONDS", timeout, timeout_help);
+  command.option("--readings", "KIND", readings, readings_help + ": usual, negative, large or rolling");
   command.option("--junit", "FILE", junit, "Write a JUnit XML report");
   command.flag("--no-preload", no_preload, "Do not preload the library that makes the pty act as a UART");
   command.trailing(words);
@@ -16,6 +18,16 @@ MasterSpec MasterFlags::spec() const {
   MasterSpec master{.words = words, .uart = !no_preload};
   if (!timeout.empty()) master.timeout = from_seconds(number_flag("--timeout", timeout, 0.001, 1e7));
   return master;
+}
+
+std::optional<Readings> MasterFlags::moving_readings() const {
+  if (readings.empty()) return std::nullopt;
+  std::vector<std::string_view> names;
+  for (const Readings kind : moving_kinds) {
+    if (name_of(kind) == readings) return kind;
+    names.push_back(name_of(kind));
+  }
+  throw InputError("--readings " + readings + ": there is no such kind" + suggest(readings, names));
 }
 
 }  // namespace metersim::cli

@@ -2,6 +2,7 @@
 
 #include "cli/flags.hpp"
 #include "harness/master/launch.hpp"
+#include "harness/readings/readings.hpp"
 
 namespace metersim::cli {
 
@@ -10,11 +11,14 @@ struct MasterFlags {
   std::vector<std::string> words;
   std::string timeout;
   std::string junit;
+  std::string readings;
   bool no_preload = false;
 
-  void add_to(const Command& command, const std::string& timeout_help);
+  void add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help);
   /// Throws an InputError.
   [[nodiscard]] MasterSpec spec() const;
+  /// Nothing without --readings. Throws an InputError.
+  [[nodiscard]] std::optional<Readings> moving_readings() const;
 };
 
 }  // namespace metersim::cli

@@ -9,7 +9,9 @@
 #include "cli/playback_flags.hpp"
 #include "cli/signals.hpp"
 #include "harness/master/conduct.hpp"
+#include "harness/readings/mover.hpp"
 #include "harness/report/junit.hpp"
+#include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 
 namespace metersim::cli {
@@ -27,8 +29,13 @@ int run(const RunFlags& flags) {
   end_at_once_on_signals();
   const MasterSpec master = flags.master.spec();
   const BenchSpec spec = with_master_links(flags.bench.spec(!flags.playback.given()));
+  const auto readings = flags.master.moving_readings();
+  if (readings && !spec.state.empty())
+    throw InputError("--readings would end up in the state file; leave one of them out");
   Loop loop;
   Emulator emulator(loop, spec);
+  Mover mover(emulator.bench(), readings.value_or(Readings::steady),
+              static_cast<std::uint64_t>(emulator.bench().seed()));
   Conduct conduct(emulator.bench(), flags.demands);
   const std::string playing = flags.playback.put_on(emulator.bench(), spec.framing);
   CommandFiles files;
@@ -43,10 +50,13 @@ int run(const RunFlags& flags) {
   Signals signals(loop);
   emulator.open();
   log.begin();
+  if (readings) emulator.bench().add_observer(mover);
   emulator.bench().add_observer(conduct);
   emulator.bench().add_observer(log);
   log.say(playing + chance_line(emulator.bench()));
-  const Ending ending = run_master(loop, signals, emulator, master);
+  const Launch launch(emulator, master);
+  const Ending ending = run_command(loop, signals, launch.command());
+  emulator.close();
   log.say(conduct.report(ending, wants_colour(STDERR_FILENO)));
   const std::vector<Result> results = conduct.judge(ending);
   if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
@@ -62,7 +72,8 @@ void add_run(const Command& root) {
   flags->bench.add_to(command);
   flags->playback.add_to(command);
   flags->log.add_to(command);
-  flags->master.add_to(command, "End the command after this long, with status 124");
+  flags->master.add_to(command, "End the command after this long, with status 124",
+                       "Move the readings at each poll, as the gauntlet does");
   command.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
   command.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
   command.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes, "Fail unless this value was written");

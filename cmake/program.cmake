@@ -1,10 +1,11 @@
 # The program, and what only it needs.
 find_package(CLI11 REQUIRED)
 pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 
 metersim_embed(suites_source embedded_suites harness/suites/*.json)
 metersim_layer(metersim_harness harness ${suites_source})
-target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE PkgConfig::pcap)
+target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE PkgConfig::pcap PkgConfig::re2)
 
 # Loaded into other people's programs, so it brings neither a C++ runtime nor a sanitizer's.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.cpp)

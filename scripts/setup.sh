@@ -18,6 +18,7 @@ build_needs=(
   "libcli11-dev header CLI/CLI.hpp"
   "libmuparser-dev header muParser.h"
   "libpcap-dev header pcap/pcap.h"
+  "libre2-dev header re2/re2.h"
 )
 unit_test_needs=(
   "doctest-dev header doctest/doctest.h"

@@ -4,161 +4,179 @@
 
 #include <algorithm>
 #include <cmath>
-#include <csignal>
 
-#include "harness/gauntlet/compare.hpp"
-#include "harness/gauntlet/table.hpp"
-#include "sim/base/error.hpp"
-#include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {
 namespace {
 
-constexpr Duration clean_timeout = std::chrono::seconds(120);
-
 /// Room for a master to wait out its own timeouts and retries.
 Duration timeout_after(const Trial& clean) { return from_seconds(30 + std::floor(10 * to_seconds(clean.ending.took))); }
 
-std::string shortened(std::string_view text, std::size_t most) {
-  if (text.size() <= most) return printable(text);
-  while (most > 0 && (text[most] & 0xC0) == 0x80) --most;  // Not within a UTF-8 character.
-  return printable(text.substr(0, most)) + "...";
-}
-
-std::string last_lines(std::string_view text, std::size_t count) {
-  const auto lines = lines_of(text);
-  std::string last;
-  for (const std::string_view line : std::span(lines).last(std::min(count, lines.size())))
-    last += "\n  " + shortened(line, 200);
-  return last;
-}
-
-bool has_crashed(const Ending& ending) {
-  constexpr std::array fatal{SIGSEGV, SIGABRT, SIGBUS, SIGFPE, SIGILL};
-  return ending.kind == Ending::Kind::signalled || std::ranges::count(fatal, ending.status() - 128) > 0;
-}
-
-std::string describe(const WrongValue& wrong) {
-  return fmt::format("{}{}expected {}, got {}", wrong.label, wrong.label.empty() ? "" : ": ",
-                     shortened(wrong.expected, 40), shortened(wrong.got, 40));
-}
-
-void check_alike(const Readout& first, const Readout& second) {
-  const auto [one, other] = std::ranges::mismatch(first, second, {}, &Record::line, &Record::line);
-  if (one == first.end() && other == second.end()) return;
-  throw InputError(
-      fmt::format("the two clean runs differ, so nothing can be compared with them:\n  first:  {}\n  second: {}\n"
-                  "Pick only the meter's values with --match REGEX, as in --match 'voltage=(\\S+)'",
-                  one == first.end() ? "(no more output)" : shortened(one->line, 200),
-                  other == second.end() ? "(no more output)" : shortened(other->line, 200)));
-}
-
-BenchSpec with_fault(BenchSpec bench, const std::string& fault) {
-  bench.faults.emplace_back(parse_fault(fault)).place = "--fault " + fault;
-  return bench;
+std::set<std::string> quantities_shown(const OutputLayout& layout) {
+  std::set<std::string> shown;
+  for (const auto& entry : layout.places()) {
+    for (const OutputField& field : entry.second.fields) shown.insert(field.name);
+  }
+  return shown;
 }
 
 }  // namespace
 
-Gauntlet::Gauntlet(GauntletSpec spec, std::function<void(const std::string&)> progress)
-    : spec_(std::move(spec)), progress_(std::move(progress)) {
-  if (!spec_.match.empty()) matcher_.emplace(spec_.match);
+Gauntlet::Gauntlet(GauntletSpec spec, Progress progress) : spec_(std::move(spec)), progress_(std::move(progress)) {
   for (const std::string& fault : spec_.faults) const Bench checked(with_fault(spec_.bench, fault));
 }
 
+std::optional<Preface> Gauntlet::prepare() {
+  auto baseline = find_baseline(spec_, workers_, progress_);
+  if (!baseline) return std::nullopt;
+  baseline_ = std::move(*baseline);
+  const OutputLayout& layout = *baseline_.layout;
+  judge_ = std::make_unique<Judge>(layout, spec_.recover_within);
+
+  Plan plan;
+  for (const std::string& fault : spec_.faults) plan.faults.push_back({fault, ""});
+  if (!spec_.has_own_rows()) plan = plan_faults(layout.clean(), quantities_shown(layout), layout.is_daemon());
+  if (!is_skipped(readings_kind)) add_readings_rows();
+  for (const PlannedFault& fault : plan.faults) {
+    if (!is_skipped(fault.text)) add_fault_row(fault);
+  }
+  Preface preface{recognition_of(layout), baseline_.notes};
+  preface.notes.insert(preface.notes.end(), plan.notes.begin(), plan.notes.end());
+  return preface;
+}
+
+bool Gauntlet::is_skipped(std::string_view name) const {
+  return std::ranges::count(spec_.skipped, kind_of_row(name)) > 0;
+}
+
+void Gauntlet::add_readings_rows() {
+  const Judgement usual = judge_->of_usual_readings();
+  const bool can_be_misread = baseline_.layout->has_field(OutputField::Kind::moving);
+  for (const Readings readings : moving_kinds) {
+    const bool is_wanted = spec_.has_own_rows() ? spec_.readings == readings : can_be_misread;
+    // The clean runs are there in any case, and what they show must not be passed over.
+    if (!is_wanted && !(readings == Readings::usual && is_failure(usual.verdict))) continue;
+    Entry& entry = entries_.emplace_back();
+    entry.row.name = fmt::format("{}:{}", readings_kind, name_of(readings));
+    entry.trial = healthy_trial(spec_, readings);
+    if (readings != Readings::usual) continue;
+    settle(entry, usual);
+    entry.trial.reset();
+  }
+}
+
+void Gauntlet::add_fault_row(const PlannedFault& fault) {
+  Entry& entry = entries_.emplace_back(Entry{.row = {.name = fault.text, .detail = fault.obstacle}});
+  entry.is_finished = !fault.obstacle.empty();
+  if (entry.is_finished) return;
+  TrialSpec& trial = entry.trial.emplace(spec_.trial(baseline_.readings));
+  trial.fault = fault.text;
+  const Duration timeout = spec_.master.timeout.value_or(timeout_after(baseline_.layout->clean()));
+  if (!spec_.watch.is_daemon) {
+    trial.master.timeout = timeout;
+    return;
+  }
+  // A daemon never ends, so it cannot hang. The timeout is how long the fault may take to fire.
+  trial.master.timeout.reset();
+  trial.is_enough = [this, timeout](const Trial& so_far) {
+    return so_far.disturbance ? judge_->has_seen_enough(so_far) : so_far.ended_at >= Instant(timeout);
+  };
+}
+
+template <typename Wanted>
+Gauntlet::Entries Gauntlet::entries_that(Wanted is_wanted) {
+  Entries found;
+  for (Entry& entry : entries_) {
+    if (entry.trial && is_wanted(entry)) found.push_back(&entry);
+  }
+  return found;
+}
+
 std::vector<GauntletRow> Gauntlet::run() {
-  run_clean();
-  if (interrupted() != 0) return {};
-  std::vector<PlannedFault> plan;
-  for (const std::string& fault : spec_.faults) plan.push_back({fault, ""});
-  if (plan.empty()) plan = plan_faults(clean_.turns);
+  Entries all = entries_that([](const Entry&) { return true; });
+  // Unusual readings come last, in case the master keeps values from one run to the next.
+  std::ranges::stable_partition(all,
+                                [](const Entry* entry) { return !entry->trial.value_or(TrialSpec{}).fault.empty(); });
+  run_rows(all, baseline_.jobs, "");
+  if (baseline_.jobs > 1) {
+    // Rows that run side by side race for the processor, and a master may share something with its copies.
+    const auto is_in_doubt = [](const Entry& entry) {
+      return entry.row.fails() || (entry.row.verdict == Verdict::not_applicable && entry.row.detail == did_not_fire);
+    };
+    run_rows(entries_that(is_in_doubt), 1, " (again, alone)");
+  }
   std::vector<GauntletRow> rows;
-  for (const PlannedFault& fault : plan) {
-    const GauntletRow row = run_row(fault);
-    if (interrupted() != 0) break;
-    rows.push_back(row);
-    progress_(fmt::format("[{}/{}] {}: {}\n", rows.size(), plan.size(), printable(row.fault), name_of(row.verdict)));
+  for (const Entry& entry : entries_) {
+    if (entry.is_finished) rows.push_back(entry.row);
   }
   return rows;
 }
 
-void Gauntlet::run_clean() {
-  MasterSpec master = spec_.master;
-  master.timeout = master.timeout.value_or(clean_timeout);
-  for (int number = 1; number <= 2; ++number) {
-    progress_(fmt::format("clean run {} of 2\n", number));
-    Trial trial = run_trial(loop_, signals_, spec_.bench, master, clean_.output);
-    if (interrupted() != 0) return;
-    check_clean(trial);
-    Readout readout = read(trial);
-    if (matcher_ && readout.empty()) {
-      throw InputError(fmt::format("--match {} matches nothing in the clean run's output{}", spec_.match,
-                                   last_lines(trial.output, 5)));
-    }
-    if (number == 2) check_alike(clean_readout_, readout);
-    clean_ = std::move(trial);
-    clean_readout_ = std::move(readout);
+void Gauntlet::run_rows(const Entries& entries, std::size_t jobs, std::string_view remark) {
+  std::vector<TrialSpec> trials;
+  for (Entry* entry : entries) {
+    entry->is_finished = false;
+    trials.push_back(entry->trial.value_or(TrialSpec{}));
   }
-  if (std::ranges::all_of(clean_readout_, [](const Record& record) { return record.readings.empty(); }))
-    progress_("the command prints no number, so wrong data cannot be seen; print the values, or give --match\n");
+  std::size_t finished = 0;
+  workers_.run(trials, jobs, [&](std::size_t index, const Trial& trial) {
+    Entry& entry = *entries[index];
+    entry.row.took = trial.ending.took;
+    settle(entry, trials[index].fault.empty() ? judge_->of_unusual_readings(trial) : judge_->of_fault(trial));
+    progress_(fmt::format("[{}/{}] {}: {}{}\n", ++finished, entries.size(), printable(entry.row.name),
+                          name_of(entry.row.verdict), remark));
+    return true;
+  });
+  run_steady_rows(entries_that([](const Entry& entry) { return entry.needs_steady_run; }), jobs);
 }
 
-void Gauntlet::check_clean(const Trial& trial) const {
-  const std::string see = "\nTo see its traffic: " + repeat_line("", false);
-  if (trial.ending.status() != 0) {
-    const bool endless = trial.ending.kind == Ending::Kind::timed_out;
-    throw InputError(fmt::format("the clean run failed: {}{}{}{}", trial.ending.text(),
-                                 endless ? "; the command must end by itself, within --timeout" : "",
-                                 last_lines(trial.errors.empty() ? trial.output : trial.errors, 5), see));
+void Gauntlet::run_steady_rows(const Entries& entries, std::size_t jobs) {
+  std::vector<TrialSpec> trials;
+  for (Entry* entry : entries) {
+    entry->is_finished = false;
+    TrialSpec& trial = trials.emplace_back(entry->trial.value_or(TrialSpec{}));
+    trial.readings = Readings::steady;
+    if (!spec_.watch.is_daemon) continue;
+    // Steady values never look fresh, so it gets as long as it had before.
+    trial.is_enough = [took = entry->row.took](const Trial& so_far) { return so_far.ended_at >= Instant(took); };
   }
-  if (trial.turns.empty())
-    throw InputError("the clean run made no request; point the command at {pty}, or at {host} and {port}" + see);
-  if (std::ranges::all_of(trial.turns, [](const Turn& turn) { return !turn.reply; }))
-    throw InputError("no request of the clean run was answered" + see);
-  if (trial.overflowed) throw InputError(fmt::format("the clean run printed more than {} MiB", most_output_mib));
+  workers_.run(trials, jobs, [&](std::size_t index, const Trial& trial) {
+    Entry& entry = *entries[index];
+    const auto wrong = judge_->of_steady_run(trial);
+    settle(entry, wrong.value_or(Judgement{entry.row.verdict, entry.row.detail}));
+    if (wrong && !spec_.watch.has_dir() && !spec_.watch.is_daemon)
+      entry.row.repeat = spec_.run_line(Readings::steady, {"--fault", entry.row.name});
+    progress_(
+        fmt::format("{}: {} (again, with steady readings)\n", printable(entry.row.name), name_of(entry.row.verdict)));
+    return true;
+  });
 }
 
-GauntletRow Gauntlet::run_row(const PlannedFault& fault) {
-  if (!fault.obstacle.empty()) return {.fault = fault.text, .detail = fault.obstacle};
-  MasterSpec master = spec_.master;
-  master.timeout = master.timeout.value_or(timeout_after(clean_));
-  const Trial trial = run_trial(loop_, signals_, with_fault(spec_.bench, fault.text), master, clean_.output);
-  const auto [verdict, detail] = judge(trial);
-  return {fault.text, verdict, detail, repeat_line(fault.text, verdict == Verdict::hung), trial.ending.took};
+void Gauntlet::settle(Entry& entry, const Judgement& judgement) const {
+  GauntletRow& row = entry.row;
+  row.verdict = judgement.verdict;
+  row.detail = judgement.detail;
+  const bool lacks_recovery = spec_.requires_recovery && row.verdict == Verdict::failed_safely;
+  row.falls_short = is_failure(row.verdict) || row.verdict == Verdict::not_judged || lacks_recovery;
+  row.is_known = spec_.known.covers(row);
+  row.repeat = repeat_line(entry);
+  entry.needs_steady_run = judgement.needs_steady_run;
+  entry.is_finished = true;
 }
 
-Readout Gauntlet::read(const Trial& trial) const {
-  return matcher_ ? matcher_->read(trial.output) : read_numbers(trial.output);
-}
-
-std::pair<Verdict, std::string> Gauntlet::judge(const Trial& trial) const {
-  const Ending& ending = trial.ending;
-  if (ending.kind == Ending::Kind::timed_out) return {Verdict::hung, ending.text()};
-  if (has_crashed(ending)) return {Verdict::crashed, ending.text()};
-  if (!trial.fired) return {Verdict::not_applicable, "the fault did not fire"};
-  const Difference difference = compare_readouts(clean_readout_, read(trial));
-  if (ending.status() != 0) {
-    if (difference.wrong) return {Verdict::failed_safely, ending.text() + ", but " + describe(*difference.wrong)};
-    const auto errors = lines_of(trial.errors);
-    return {Verdict::failed_safely, ending.text() + (errors.empty() ? "" : ": " + shortened(errors.back(), 70))};
+std::string Gauntlet::repeat_line(const Entry& entry) const {
+  const TrialSpec trial = entry.trial.value_or(TrialSpec{});
+  std::vector<std::string> flags;
+  if (!trial.fault.empty()) flags = {"--fault", trial.fault};
+  // Only the gauntlet knows when to stop a daemon, and how to read a file or a probe.
+  if (spec_.watch.is_daemon || spec_.watch.has_dir()) {
+    if (flags.empty()) flags = {"--readings", std::string(name_of(trial.readings))};
+    return spec_.gauntlet_line(flags);
   }
-  if (difference.wrong) return {Verdict::wrong_data, describe(*difference.wrong)};
-  if (difference.incomplete) return {Verdict::failed_safely, "values missing, none wrong"};
-  return {Verdict::recovered, matcher_ || trial.output == clean_.output ? "" : "same values, other output"};
-}
-
-std::string Gauntlet::repeat_line(const std::string& fault, bool with_timeout) const {
-  std::vector<std::string> words = spec_.repeat;
-  if (!fault.empty()) words.insert(words.end(), {"--fault", fault});
-  if (with_timeout) {
-    words.insert(words.end(),
-                 {"--timeout", format_number(to_seconds(spec_.master.timeout.value_or(timeout_after(clean_))))});
-  }
-  words.emplace_back("--");
-  words.insert(words.end(), spec_.master.words.begin(), spec_.master.words.end());
-  for (std::string& word : words) word = shell_quote(word);
-  return join(words, " ");
+  if (entry.row.verdict == Verdict::hung)
+    flags.insert(flags.end(), {"--timeout", format_number(to_seconds(trial.master.timeout.value_or(Duration{})))});
+  return spec_.run_line(trial.readings, flags);
 }
 
 }  // namespace metersim

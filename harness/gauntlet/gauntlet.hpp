@@ -1,55 +1,57 @@
 #pragma once
 
-#include "harness/gauntlet/matcher.hpp"
+#include "harness/evidence/judge.hpp"
+#include "harness/evidence/recognition.hpp"
+#include "harness/gauntlet/baseline.hpp"
 #include "harness/gauntlet/plan.hpp"
 
 namespace metersim {
 
-enum class Verdict : std::uint8_t { recovered, failed_safely, wrong_data, hung, crashed, not_applicable };
-
-/// How a master took one fault.
-struct GauntletRow {
-  std::string fault;
-  Verdict verdict = Verdict::not_applicable;
-  std::string detail;
-  std::string repeat;  ///< A shell command. Empty for a row that was not run.
-  Duration took{};
+/// What is known before the first row.
+struct Preface {
+  Recognition recognition;
+  std::vector<std::string> notes;
 };
 
-struct GauntletSpec {
-  BenchSpec bench;
-  MasterSpec master;
-  std::vector<std::string> faults;  ///< One row each, in place of the field faults.
-  std::string match;                ///< Empty takes the numbers in the output for its values.
-  std::vector<std::string> repeat;  ///< The words of `metersim run` that give this bench.
-};
-
-/// Runs a master clean, and then once for each fault.
+/// Runs a master clean, and then once for each fault and each set of unusual readings.
 class Gauntlet {
  public:
-  /// `progress` gets whole lines. Throws an InputError.
-  Gauntlet(GauntletSpec spec, std::function<void(const std::string&)> progress);
+  /// Throws an InputError.
+  Gauntlet(GauntletSpec spec, Progress progress);
 
-  /// After a signal, only the rows that were finished. Throws an InputError when the clean runs are no use.
+  /// Runs it clean. Nothing after a signal. Throws an InputError when the master cannot be judged.
+  std::optional<Preface> prepare();
+  /// After prepare(). After a signal, only the rows that were finished.
   std::vector<GauntletRow> run();
   /// The signal that stopped it, or 0.
-  [[nodiscard]] int interrupted() const { return signals_.interrupted(); }
+  [[nodiscard]] int interrupted() const { return workers_.interrupted(); }
 
  private:
-  void run_clean();
-  void check_clean(const Trial& trial) const;
-  GauntletRow run_row(const PlannedFault& fault);
-  [[nodiscard]] Readout read(const Trial& trial) const;
-  [[nodiscard]] std::pair<Verdict, std::string> judge(const Trial& trial) const;
-  [[nodiscard]] std::string repeat_line(const std::string& fault, bool with_timeout) const;
+  /// A row, with what it takes to run it.
+  struct Entry {
+    GauntletRow row;
+    std::optional<TrialSpec> trial;  ///< None if it is settled without a run of its own.
+    bool needs_steady_run = false;
+    bool is_finished = false;
+  };
+  using Entries = std::vector<Entry*>;
+
+  void add_readings_rows();
+  void add_fault_row(const PlannedFault& fault);
+  [[nodiscard]] bool is_skipped(std::string_view name) const;
+  void run_rows(const Entries& entries, std::size_t jobs, std::string_view remark);
+  void run_steady_rows(const Entries& entries, std::size_t jobs);
+  void settle(Entry& entry, const Judgement& judgement) const;
+  [[nodiscard]] std::string repeat_line(const Entry& entry) const;
+  template <typename Wanted>
+  Entries entries_that(Wanted is_wanted);
 
   GauntletSpec spec_;
-  std::function<void(const std::string&)> progress_;
-  std::optional<Matcher> matcher_;
-  Loop loop_;
-  Signals signals_{loop_};
-  Trial clean_;
-  Readout clean_readout_;
+  Progress progress_;
+  Workers workers_;
+  Baseline baseline_;
+  std::unique_ptr<Judge> judge_;
+  std::vector<Entry> entries_;
 };
 
 }  // namespace metersim

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "harness/gauntlet/trial.hpp"
+#include <set>
+
+#include "harness/evidence/trial.hpp"
 
 namespace metersim {
 
@@ -9,7 +11,16 @@ struct PlannedFault {
   std::string obstacle;  ///< Why it is not run, if so.
 };
 
-/// The field faults for each link that the master got an answer on, each aimed at one reply of the clean run.
-std::vector<PlannedFault> plan_faults(std::span<const Turn> turns);
+struct Plan {
+  std::vector<PlannedFault> faults;
+  std::vector<std::string> notes;  ///< What they are aimed at, and what was left out.
+};
+
+/// Requests that get a few faults, beside the read and the write that get them all.
+inline constexpr std::size_t most_other_requests = 20;
+
+/// The field faults for each link that the master got an answer on, each aimed at one request of the clean run.
+/// `shown` are the quantities that its output shows.
+Plan plan_faults(const Trial& clean, const std::set<std::string>& shown, bool is_daemon);
 
 }  // namespace metersim

@@ -7,12 +7,12 @@
 
 #include "harness/master/uart.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/terminal.hpp"
 #include "sim/link/socket.hpp"
 
 namespace metersim {
 namespace {
 
-/// Each placeholder's text; empty where its link is not open.
 using Places = std::map<std::string, std::string>;
 
 Places places_of(const Emulator& emulator) {
@@ -31,7 +31,7 @@ Places places_of(const Emulator& emulator) {
 }
 
 /// Any other braces are the command's own, and so is a shell's ${port}.
-std::string filled(std::string word, const Places& places) {
+std::string with_places(std::string word, const Places& places) {
   for (std::size_t open = word.find('{'); open != std::string::npos; open = word.find('{', open + 1)) {
     const std::size_t close = word.find('}', open);
     const auto place = close == std::string::npos ? places.end() : places.find(word.substr(open + 1, close - open - 1));
@@ -61,18 +61,25 @@ BenchSpec with_master_links(BenchSpec spec) {
   return spec;
 }
 
-Ending run_master(Loop& loop, Signals& signals, Emulator& emulator, const MasterSpec& master) {
-  const Places places = places_of(emulator);
-  CommandSpec command{.timeout = master.timeout, .streams = master.streams};
-  for (const std::string& word : master.words) command.words.push_back(filled(word, places));
-  for (const auto& [name, text] : places) command.environment[variable_for(name)] = text;
-  if (!emulator.token().empty()) command.environment["METERSIM_TOKEN"] = emulator.token();
-  const TemporaryFolder folder;
-  write_atomically(command.environment["METERSIM_READY_FILE"] = folder.file("ready.json"), emulator.ready_json());
-  const Fd library = master.uart ? preload_uart(emulator.site(), command.environment) : Fd();
-  const Ending ending = run_command(loop, signals, command);
-  emulator.close();
-  return ending;
+Launch::Launch(const Emulator& emulator, const MasterSpec& master, bool has_dir)
+    : places_(places_of(emulator)), command_{.timeout = master.timeout} {
+  if (has_dir) places_["dir"] = dir_.emplace().path();
+  for (const std::string& word : master.words) command_.words.push_back(filled(word));
+  auto& environment = command_.environment;
+  for (const auto& [name, text] : places_) environment[variable_for(name)] = text;
+  if (!emulator.token().empty()) environment["METERSIM_TOKEN"] = emulator.token();
+  write_atomically(environment["METERSIM_READY_FILE"] = folder_.file("ready.json"), emulator.ready_json());
+  if (master.uart) library_ = preload_uart(emulator.site(), environment);
+}
+
+std::string Launch::filled(std::string word) const { return with_places(std::move(word), places_); }
+
+std::string Launch::filled_for_shell(std::string line) const {
+  Places quoted = places_;
+  for (auto& [name, text] : quoted) {
+    if (!text.empty()) text = shell_quote(text);
+  }
+  return with_places(std::move(line), quoted);
 }
 
 }  // namespace metersim

@@ -55,40 +55,6 @@ std::vector<std::string> environment_of(const CommandSpec& command) {
   return entries;
 }
 
-/// The command stays in this process group, so that it can use the terminal.
-pid_t start(const CommandSpec& command) {
-  std::vector<std::string> words = command.words;
-  std::vector<std::string> entries = environment_of(command);
-  const std::vector<char*> argv = pointers_to(words);
-  const std::vector<char*> envp = pointers_to(entries);
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw_system_error("cannot run " + words.front());
-  const Fd failure_in(ends[0]);
-  Fd failure_out(ends[1]);
-  const pid_t pid = ::fork();
-  if (pid == 0) {
-    sigset_t none;
-    ::sigemptyset(&none);
-    ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
-    // A shell starts background jobs with these ignored, and they could then not be passed on.
-    for (const int signal : {SIGINT, SIGQUIT}) std::signal(signal, SIG_DFL);
-    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-    for (int fd = 0; fd < 3; ++fd) {
-      if (command.streams.at(fd) >= 0) ::dup2(command.streams.at(fd), fd);
-    }
-    ::execvpe(argv[0], argv.data(), envp.data());
-    const int cause = errno;
-    ::_exit(::write(failure_out.get(), &cause, sizeof cause) > 0 ? 127 : 126);
-  }
-  if (pid < 0) throw_system_error("cannot run " + words.front());
-  failure_out = Fd();
-  int cause = 0;
-  if (::read(failure_in.get(), &cause, sizeof cause) <= 0) return pid;
-  ::waitpid(pid, nullptr, 0);
-  errno = cause;
-  throw_system_error("cannot run " + words.front());
-}
-
 /// Collects every child that has ended. Returns whether any is left.
 bool reap(pid_t command, std::optional<int>& command_status) {
   int status = 0;
@@ -129,15 +95,50 @@ int Ending::status() const {
 
 std::string Ending::text() const {
   if (kind == Kind::timed_out) return fmt::format("timed out after {} s", format_number(to_seconds(took), 3));
+  if (kind == Kind::stopped) return "stopped";
   if (kind == Kind::exited) return fmt::format("exit status {}", code);
   const char* name = ::sigabbrev_np(code);
   return name == nullptr ? fmt::format("killed by signal {}", code) : fmt::format("killed by SIG{}", name);
 }
 
+/// The command stays in this process group, so that it can use the terminal.
+pid_t start_command(const CommandSpec& command) {
+  std::vector<std::string> words = command.words;
+  std::vector<std::string> entries = environment_of(command);
+  const std::vector<char*> argv = pointers_to(words);
+  const std::vector<char*> envp = pointers_to(entries);
+  std::array<int, 2> ends{};
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw_system_error("cannot run " + words.front());
+  const Fd failure_in(ends[0]);
+  Fd failure_out(ends[1]);
+  const pid_t pid = ::fork();
+  if (pid == 0) {
+    sigset_t none;
+    ::sigemptyset(&none);
+    ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
+    // A shell starts background jobs with these ignored, and they could then not be passed on.
+    for (const int signal : {SIGINT, SIGQUIT}) std::signal(signal, SIG_DFL);
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    for (int fd = 0; fd < 3; ++fd) {
+      if (command.streams.at(fd) >= 0) ::dup2(command.streams.at(fd), fd);
+    }
+    ::execvpe(argv[0], argv.data(), envp.data());
+    const int cause = errno;
+    ::_exit(::write(failure_out.get(), &cause, sizeof cause) > 0 ? 127 : 126);
+  }
+  if (pid < 0) throw_system_error("cannot run " + words.front());
+  failure_out = Fd();
+  int cause = 0;
+  if (::read(failure_in.get(), &cause, sizeof cause) <= 0) return pid;
+  ::waitpid(pid, nullptr, 0);
+  errno = cause;
+  throw_system_error("cannot run " + words.front());
+}
+
 Ending run_command(Loop& loop, Signals& signals, const CommandSpec& command) {
   const ProcessTree tree;
   const Instant started = loop.now();
-  const pid_t pid = start(command);
+  const pid_t pid = start_command(command);
   std::optional<int> status;
   signals.handler = [&](int signal, bool from_terminal) {
     if (signal == SIGCHLD) {
@@ -149,10 +150,12 @@ Ending run_command(Loop& loop, Signals& signals, const CommandSpec& command) {
     }
   };
   constexpr Duration for_ever = std::chrono::hours(24 * 365 * 100);
-  const bool in_time = loop.run_until([&] { return status.has_value(); }, command.timeout.value_or(for_ever));
-  Ending ending{.kind = Ending::Kind::timed_out,
+  const auto is_over = [&] { return status.has_value() || (command.is_enough && command.is_enough()); };
+  const bool in_time = loop.run_until(is_over, command.timeout.value_or(for_ever));
+  if (command.on_end) command.on_end();
+  Ending ending{.kind = in_time ? Ending::Kind::stopped : Ending::Kind::timed_out,
                 .took = in_time ? loop.now() - started : command.timeout.value_or(for_ever)};
-  if (in_time) {
+  if (in_time && status) {
     const int raw = status.value_or(0);
     ending.kind = WIFEXITED(raw) ? Ending::Kind::exited : Ending::Kind::signalled;
     ending.code = WIFEXITED(raw) ? WEXITSTATUS(raw) : WTERMSIG(raw);

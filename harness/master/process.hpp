@@ -41,20 +41,27 @@ struct CommandSpec {
   std::optional<Duration> timeout;
   /// Descriptors for its standard input, output and error. -1 shares this process's.
   std::array<int, 3> streams{-1, -1, -1};
+  /// Asked after each event. When it says so, the command is stopped. May be empty, like the next.
+  std::function<bool()> is_enough;
+  /// Called when the command has ended or is to be stopped, before what it has left running is ended.
+  std::function<void()> on_end;
 };
 
 struct Ending {
-  enum class Kind : std::uint8_t { exited, signalled, timed_out };
+  enum class Kind : std::uint8_t { exited, signalled, timed_out, stopped };
 
   Kind kind = Kind::exited;
   int code = 0;  ///< The exit status, or the signal.
   Duration took{};
 
-  /// As a shell gives it; 124 after a timeout, as timeout(1) does.
+  /// As a shell gives it; 124 after a timeout, as timeout(1) does. 0 for one that was stopped.
   [[nodiscard]] int status() const;
   /// "exit status 3", "killed by SIGSEGV", "timed out after 5 s"
   [[nodiscard]] std::string text() const;
 };
+
+/// Starts a helper beside the command of run_command, which collects it and ends it. Throws an InputError.
+pid_t start_command(const CommandSpec& command);
 
 /// Runs the loop until the command has ended and passes signals on to it. Then ends whatever it left running, daemons
 /// too. Throws an InputError when it cannot be started.

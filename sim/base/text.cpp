@@ -107,6 +107,12 @@ std::string printable(std::string_view text, std::string_view kept) {
   return out;
 }
 
+std::string shortened(std::string_view text, std::size_t most) {
+  if (text.size() <= most) return printable(text);
+  while (most > 0 && (text[most] & 0xC0) == 0x80) --most;  // Not within a UTF-8 character.
+  return printable(text.substr(0, most)) + "...";
+}
+
 std::size_t display_width(std::string_view text) {
   std::size_t width = 0;
   for (const unsigned char byte : text) {

@@ -20,6 +20,9 @@ std::size_t control_character_size(std::string_view text);
 /// Those characters become spaces, but for any in `kept`, and bytes that are not UTF-8 become U+FFFD.
 std::string printable(std::string_view text, std::string_view kept = {});
 
+/// printable, and cut with "..." if it has more than `most` bytes.
+std::string shortened(std::string_view text, std::size_t most);
+
 /// Terminal columns that UTF-8 text takes; Chinese characters take two.
 std::size_t display_width(std::string_view text);
 

@@ -100,10 +100,12 @@ void Bus::reboot(const Meter& meter, Instant now, Duration outage) {
   back_at_[&meter] = now + outage;
 }
 
-bool Bus::is_rebooting(const Meter& meter, Instant now) const {
+std::optional<Instant> Bus::back_at(const Meter& meter) const {
   const auto found = back_at_.find(&meter);
-  return found != back_at_.end() && now < found->second;
+  return found == back_at_.end() ? std::nullopt : std::optional(found->second);
 }
+
+bool Bus::is_rebooting(const Meter& meter, Instant now) const { return now < back_at(meter).value_or(now); }
 
 const Meter* Bus::rebooting_replier(const Message& request, Instant now) {
   const Meter* meter = back_at_.empty() ? nullptr : replier(request);

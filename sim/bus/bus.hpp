@@ -57,6 +57,8 @@ class Bus final : public Dialects {
   void reboot(const Meter& meter, Instant now, Duration outage);
   /// The meter that would reply, if it is not back from a reboot. Else null.
   const Meter* rebooting_replier(const Message& request, Instant now);
+  /// When a meter is, or was, back from its latest reboot.
+  [[nodiscard]] std::optional<Instant> back_at(const Meter& meter) const;
   void end_reboots() { back_at_.clear(); }
 
  private:

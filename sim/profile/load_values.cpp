@@ -19,7 +19,7 @@ std::vector<std::string_view> keys_of_value(bool has_address) {
                                      "switch", "on_write",    "writable_when", "group", "volatile"};
   if (has_address) {
     keys.insert(keys.end(), {"address", "table", "type", "length", "order", "scale", "access", "read_functions",
-                             "write_functions", "label"});
+                             "write_functions", "label", "reading"});
   }
   return keys;
 }
@@ -149,6 +149,7 @@ void add_value(const Node& node, bool has_address, Profile& profile, std::vector
   if (has_address) load_placement(node, profile, value);
   value.unit = node["unit"].text().value_or("");
   value.description = node["description"].text().value_or("");
+  value.marked_as_reading = node["reading"].boolean();
   value.group = node["group"].text().value_or("");
   load_range(node, value);
   value.offset = static_cast<std::uint32_t>(profile.image_size);

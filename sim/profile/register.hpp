@@ -50,11 +50,12 @@ struct Register {
   std::string group;
   std::vector<Effect> on_write;
   Formula writable_when;
-  bool is_volatile = false;         ///< A restart forgets it.
-  bool rolls_over = false;          ///< It is a counter, or a formula of one.
-  bool steers = false;              ///< A switch, peak or rate depends on it, directly or through formulas.
-  std::size_t timer = 0;            ///< Its place among the counters and switches.
-  std::vector<ValueId> dependents;  ///< The values to work out again when this one changes.
+  std::optional<bool> marked_as_reading;  ///< What its profile says, if anything.
+  bool is_volatile = false;               ///< A restart forgets it.
+  bool rolls_over = false;                ///< It is a counter, or a formula of one.
+  bool steers = false;                    ///< A switch, peak or rate depends on it, directly or through formulas.
+  std::size_t timer = 0;                  ///< Its place among the counters and switches.
+  std::vector<ValueId> dependents;        ///< The values to work out again when this one changes.
 
   [[nodiscard]] std::uint32_t end() const { return std::uint32_t{address} + addresses; }
   template <typename Kind>

@@ -1,0 +1,170 @@
+#include "harness/evidence/layout.hpp"
+
+#include <algorithm>
+
+namespace metersim {
+namespace {
+
+using FieldKind = OutputField::Kind;
+
+Notations all_in(Notation notation) {
+  Notations all{};
+  all.fill(notation);
+  return all;
+}
+
+/// Whether some output could mean something else in another notation than the plain one.
+bool has_ambiguous_numbers(std::span<const Trial> trials) {
+  static const Regex group_mark(R"(\d(,|'|\xC2\xA0|\xE2\x80\xAF)\d)");
+  const auto is_ambiguous = [](const Output& output) { return group_mark.find(output.text).has_value(); };
+  return std::ranges::any_of(trials,
+                             [&](const Trial& trial) { return std::ranges::any_of(trial.outputs, is_ambiguous); });
+}
+
+bool shows_nothing_judged(const std::pair<const PlaceKey, OutputPlace>& entry) {
+  return std::ranges::none_of(entry.second.fields, &OutputField::is_judged);
+}
+
+bool is_right_value(const Tie& tie) { return tie.rank != Tie::Rank::word && tie.rank != Tie::Rank::mistake; }
+
+std::vector<std::string> without_heading(std::vector<std::string> marks) {
+  std::erase_if(marks, [](const std::string& mark) { return mark.starts_with('^'); });
+  return marks;
+}
+
+}  // namespace
+
+std::vector<const OutputField*> OutputPlace::fields_for(const Sample& sample) const {
+  if (fields.size() == 1) return {fields.data()};
+  const std::vector<std::string> marks = sample.printout->marks_of(*sample.shown);
+  const auto fits = [&](const OutputField& field) { return std::ranges::includes(marks, field.marks); };
+  const auto fitting = std::ranges::find_if(fields, fits);
+  std::vector<const OutputField*> candidates;
+  for (const OutputField& field : fields) {
+    if (fitting == fields.end()) {
+      // A message may have taken the heading's place.
+      if (std::ranges::includes(marks, without_heading(field.marks))) candidates.push_back(&field);
+    } else if (fits(field) || std::ranges::includes(field.marks, fitting->marks)) {
+      // A field that only has more marks is not ruled out, since a fault may have taken them away.
+      candidates.push_back(&field);
+    }
+  }
+  return candidates;
+}
+
+bool OutputPlace::is_worded_as_usual(const Sample& sample) const {
+  const auto is_usual = [this](std::string_view word) { return wording.contains(word); };
+  return std::ranges::all_of(sample.printout->wording_of(*sample.shown), is_usual);
+}
+
+OutputLayout::OutputLayout(std::vector<Trial> clean, std::optional<Regex> match, bool is_daemon)
+    : trials_(std::move(clean)), match_(std::move(match)) {
+  lesson_.is_daemon = is_daemon;
+  const auto is_reading = [](const auto& entry) { return entry.second.is_reading; };
+  lesson_.reads_no_reading = std::ranges::none_of(trials_.front().quantities, is_reading);
+
+  Notations best = all_in(Notation::plain);
+  std::array<std::size_t, source_names.size()> most_digits{};
+  const bool is_ambiguous = has_ambiguous_numbers(trials_);
+  for (const Notation notation : {Notation::plain, Notation::grouped, Notation::decimal_comma}) {
+    if (notation != Notation::plain && !is_ambiguous) break;
+    learn(all_in(notation));
+    for (std::size_t i = 0; i < best.size(); ++i) {
+      const std::size_t digits = digits_tied(static_cast<Source>(i));
+      if (digits > most_digits.at(i)) best.at(i) = notation;
+      most_digits.at(i) = std::max(most_digits.at(i), digits);
+    }
+  }
+  if (best != notations_) learn(best);
+  if (places_.empty()) learn(all_in(Notation::bare_hex));
+  if (places_.empty()) learn(best);
+  drop_debug_fields();
+}
+
+void OutputLayout::learn(const Notations& chosen) {
+  places_.clear();
+  transcripts_.clear();
+  lesson_.runs.clear();
+  notations_ = chosen;
+  for (const Trial& trial : trials_)
+    lesson_.runs.push_back(&transcripts_.emplace_back(trial, notations_, match_ ? &*match_ : nullptr));
+  for (const auto& entry : transcripts_.front().places()) {
+    const PlaceKey& key = entry.first;
+    OutputPlace& place = places_[key];
+    place.fields = learn_fields(key, lesson_, notations_.at(static_cast<std::size_t>(key.first)));
+    for (const Transcript& run : transcripts_) {
+      for (const Sample& sample : run.samples(key)) {
+        for (const std::string_view word : sample.printout->wording_of(*sample.shown)) place.wording.emplace(word);
+      }
+    }
+  }
+  std::erase_if(places_, shows_nothing_judged);
+}
+
+std::size_t OutputLayout::digits_tied(Source source) const {
+  std::size_t digits = 0;
+  for (const auto& [key, place] : places_) {
+    for (const OutputField& field : place.fields) {
+      if (key.first != source || field.ties.empty() || field.ties.front().rank == Tie::Rank::any_factor) continue;
+      for (const Sample& sample : field.columns.front().samples)
+        digits += static_cast<std::size_t>(sample.shown->number.value_or(Numeral{}).digits);
+    }
+  }
+  return digits;
+}
+
+/// A master that shows a reading properly may also log its raw registers, before it has checked the reply.
+void OutputLayout::drop_debug_fields() {
+  std::set<std::string> scaled;
+  std::set<std::pair<Source, std::string>> shown_rightly;
+  for (const auto& [key, place] : places_) {
+    for (const OutputField& field : place.fields) {
+      if (field.ties.empty() || !is_right_value(field.ties.front())) continue;
+      shown_rightly.emplace(key.first, field.name);
+      if (!field.ties.front().is_wire) scaled.insert(field.name);
+    }
+  }
+  for (auto& [key, place] : places_) {
+    for (OutputField& field : place.fields) {
+      if (field.ties.empty()) continue;
+      const Tie& tie = field.ties.front();
+      const bool is_raw_copy = tie.is_wire && scaled.contains(field.name);
+      const bool is_other_view = !is_right_value(tie) && shown_rightly.contains({key.first, field.name});
+      if (is_raw_copy || is_other_view) field = {.marks = field.marks};
+    }
+  }
+  std::erase_if(places_, shows_nothing_judged);
+}
+
+bool OutputLayout::has_field(FieldKind kind) const {
+  const auto has_it = [kind](const auto& entry) {
+    return std::ranges::count(entry.second.fields, kind, &OutputField::kind) > 0;
+  };
+  return std::ranges::any_of(places_, has_it);
+}
+
+Transcript OutputLayout::read(const Trial& trial, std::optional<Notation> notation) const {
+  return {trial, notation ? all_in(*notation) : notations_, match_ ? &*match_ : nullptr};
+}
+
+void OutputLayout::learn_steady_texts(std::span<const Trial> steady) {
+  const Transcript first = read(steady.front());
+  const Transcript last = read(steady.back());
+  const auto texts_at = [](const Transcript& run, const PlaceKey& key) {
+    std::set<std::string> texts;
+    for (const Sample& sample : run.samples(key)) texts.insert(sample.shown->text);
+    return texts;
+  };
+  for (auto& [key, place] : places_) {
+    const std::set<std::string> texts = texts_at(first, key);
+    const bool repeats = !texts.empty() && texts == texts_at(last, key);
+    for (OutputField& field : place.fields) {
+      if (field.kind != FieldKind::derived) continue;
+      field.steady_texts = texts;
+      if (!repeats) field.kind = FieldKind::other;
+    }
+  }
+  std::erase_if(places_, shows_nothing_judged);
+}
+
+}  // namespace metersim

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <list>
+
+#include "harness/evidence/field.hpp"
+
+namespace metersim {
+
+/// A place of the output that is judged.
+struct OutputPlace {
+  std::vector<OutputField> fields;
+  std::set<std::string, std::less<>> wording;  ///< All of Printout::wording_of in the clean runs.
+
+  /// The fields that a sample may belong to, by its marks. None if it is plainly something else.
+  [[nodiscard]] std::vector<const OutputField*> fields_for(const Sample& sample) const;
+  /// Whether it stands among the usual words, and not in a message such as "retrying voltage_a 1/3".
+  [[nodiscard]] bool is_worded_as_usual(const Sample& sample) const;
+};
+
+/// Which reading appears where in a master's output, as learned from its clean runs.
+class OutputLayout {
+ public:
+  /// If the readings moved, the first and the last run must have had the same ones, and the others other ones.
+  OutputLayout(std::vector<Trial> clean, std::optional<Regex> match, bool is_daemon);
+  OutputLayout(const OutputLayout&) = delete;
+  OutputLayout& operator=(const OutputLayout&) = delete;
+
+  [[nodiscard]] bool is_daemon() const { return lesson_.is_daemon; }
+  [[nodiscard]] bool reads_no_reading() const { return lesson_.reads_no_reading; }
+  [[nodiscard]] const std::vector<const Transcript*>& clean_runs() const { return lesson_.runs; }
+  [[nodiscard]] const Trial& clean() const { return trials_.front(); }
+  [[nodiscard]] const std::map<PlaceKey, OutputPlace>& places() const { return places_; }
+  [[nodiscard]] bool has_field(OutputField::Kind kind) const;
+
+  /// Takes another run's output apart in the same way; or as far as it can in `notation`.
+  [[nodiscard]] Transcript read(const Trial& trial, std::optional<Notation> notation = std::nullopt) const;
+  [[nodiscard]] const Notations& notations() const { return notations_; }
+
+  /// Gives each derived field what it shows in these runs with steady readings. One that differs in them is no longer
+  /// judged.
+  void learn_steady_texts(std::span<const Trial> steady);
+
+ private:
+  void learn(const Notations& chosen);
+  [[nodiscard]] std::size_t digits_tied(Source source) const;
+  void drop_debug_fields();
+
+  std::vector<Trial> trials_;
+  std::optional<Regex> match_;
+  Notations notations_{};
+  std::list<Transcript> transcripts_;
+  Lesson lesson_;
+  std::map<PlaceKey, OutputPlace> places_;
+};
+
+}  // namespace metersim

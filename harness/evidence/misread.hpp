@@ -1,0 +1,14 @@
+#pragma once
+
+#include "harness/evidence/layout.hpp"
+#include "harness/evidence/verdict.hpp"
+
+namespace metersim {
+
+/// Holds the clean runs against the truth. Not applicable if no field is tied to a moving quantity.
+Judgement judge_usual_readings(const OutputLayout& layout);
+
+/// The same for a healthy run with unusual readings. Not applicable if the master showed none of them.
+Judgement judge_unusual_readings(const OutputLayout& layout, const Trial& trial);
+
+}  // namespace metersim

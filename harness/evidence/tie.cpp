@@ -1,0 +1,242 @@
+#include "harness/evidence/tie.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace metersim {
+namespace {
+
+using Rank = Tie::Rank;
+using Columns = std::span<const Column>;
+
+/// A master may work in single precision.
+constexpr double float_error = 3e-7;
+/// With this many digits, a number hardly matches a serving by chance.
+constexpr int telling_digits = 4;
+
+/// How much the numbers of a field can prove.
+struct Weight {
+  std::set<double> distinct;
+  int digits = 0;  ///< Summed over the distinct numbers.
+  int most_digits = 0;
+  double finest_step = HUGE_VAL;
+  bool are_all_numbers = true;
+  const Column* pivot_column = nullptr;
+  const Sample* pivot = nullptr;  ///< The first of the most precise.
+};
+
+Weight weigh(Columns columns) {
+  Weight weight;
+  for (const Column& column : columns) {
+    for (const Sample& sample : column.samples) {
+      const std::optional<Numeral>& number = sample.shown->number;
+      if (!number) weight.are_all_numbers = false;
+      if (!number || !weight.distinct.insert(number->value).second) continue;
+      weight.digits += number->digits;
+      weight.finest_step = std::min(weight.finest_step, number->step);
+      if (number->digits <= weight.most_digits) continue;
+      weight.most_digits = number->digits;
+      weight.pivot_column = &column;
+      weight.pivot = &sample;
+    }
+  }
+  return weight;
+}
+
+/// The servings must come in the order of the samples. Only precise numbers may go back, as the tail of a log does.
+bool fits_in_order(const Tie& tie, const Column& column, const Quantity& quantity) {
+  const std::vector<double>& decoded = column.run->decoded(quantity, tie.decoding);
+  std::size_t next = 0;
+  for (const Sample& sample : column.samples) {
+    const Numeral number = sample.shown->number.value_or(Numeral{});
+    const std::size_t end = servings_before(quantity, sample.stamp.latest);
+    while (next < end && !tie.explains(number, decoded[next])) ++next;
+    if (next < end) continue;
+    const auto earlier = number.digits >= telling_digits ? tie.find_serving(*column.run, sample) : std::nullopt;
+    if (!earlier) return false;
+    next = *earlier;
+  }
+  return true;
+}
+
+/// One number a run could match any of many servings by chance, so it must be the same one each time.
+bool fits_one_serving(const Tie& tie, Columns columns) {
+  const auto fits_at = [&](std::size_t index, bool from_end) {
+    return std::ranges::all_of(columns, [&](const Column& column) {
+      const std::vector<double>& decoded = column.run->decoded(*column.run->quantity(tie.quantity), tie.decoding);
+      const Numeral number = column.samples.front().shown->number.value_or(Numeral{});
+      return index < decoded.size() && tie.explains(number, decoded[from_end ? decoded.size() - 1 - index : index]);
+    });
+  };
+  const std::size_t count = columns.front().run->quantity(tie.quantity)->servings.size();
+  for (std::size_t index = 0; index < count; ++index) {
+    if (fits_at(index, false) || fits_at(index, true)) return true;
+  }
+  return false;
+}
+
+bool fits_as_it_is(const Tie& tie, Columns columns) {
+  for (const Column& column : columns) {
+    const Quantity* quantity = column.run->quantity(tie.quantity);
+    if (!column.samples.empty() && (quantity == nullptr || !fits_in_order(tie, column, *quantity))) return false;
+  }
+  const auto is_one_rough_number = [](const Column& column) {
+    return column.samples.size() == 1 && column.samples[0].shown->number.value_or(Numeral{}).digits <= telling_digits;
+  };
+  return !std::ranges::all_of(columns, is_one_rough_number) || fits_one_serving(tie, columns);
+}
+
+/// Also finds out whether the master rounds.
+bool fits(Tie& tie, Columns columns) {
+  if (fits_as_it_is(tie, columns)) return true;
+  tie.cuts_digits = true;
+  return fits_as_it_is(tie, columns);
+}
+
+bool is_near(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
+
+bool is_power_of_1000(double factor) { return is_near(factor, std::pow(1000.0, std::round(std::log10(factor) / 3))); }
+
+Rank rank_of(const Decoding& decoding, double factor, bool is_wire) {
+  if (decoding.kind == Decoding::Kind::word && is_wire) return Rank::word;
+  if (!decoding.mistake.empty()) return Rank::mistake;
+  return is_wire || is_power_of_1000(factor) ? Rank::plain : Rank::power_of_ten;
+}
+
+/// The servings that the pivot most likely shows: the one of its own number, or one of the latest.
+std::set<std::size_t> likely_servings(const Weight& weight, const Quantity& quantity) {
+  constexpr std::size_t reach = 8;
+  const std::size_t end = servings_before(quantity, weight.pivot->stamp.latest);
+  const auto own = static_cast<std::size_t>(weight.pivot - weight.pivot_column->samples.data());
+  std::set<std::size_t> likely;
+  for (std::size_t i = 0; i < std::min(end, reach); ++i) likely.insert({end - 1 - i, std::min(own + i, end - 1)});
+  return likely;
+}
+
+class TieSearch {
+ public:
+  explicit TieSearch(Columns columns) : columns_(columns), weight_(weigh(columns)) {}
+
+  [[nodiscard]] const Weight& weight() const { return weight_; }
+
+  /// Tries each power of ten, of the value or of the number on the wire, that would explain the pivot.
+  void try_round_factors(const std::string& name, const Quantity& quantity, std::size_t decodings) {
+    constexpr double most_powers = 9;
+    const std::vector<Decoding> all = decodings_of(quantity);
+    for (std::size_t i = 0; i < std::min(decodings, all.size()); ++i) {
+      std::set<double> factors;
+      for (const double ratio : ratios(quantity, i)) {
+        for (const double base : {1.0, 1 / quantity.resolution}) {
+          const double power = std::round(std::log10(ratio / base));
+          if (std::abs(power) <= most_powers) factors.insert(base * std::pow(10.0, power));
+        }
+      }
+      for (const double factor : factors) {
+        const bool is_wire = is_near(factor, 1 / quantity.resolution);
+        if (offer({name, i, rank_of(all[i], factor, is_wire), factor, 0, is_wire})) break;
+      }
+    }
+  }
+
+  void try_any_factor(const std::string& name, const Quantity& quantity) {
+    const Numeral pivot = weight_.pivot->shown->number.value_or(Numeral{});
+    for (const double ratio : ratios(quantity, 0)) {
+      if (offer({name, 0, Rank::any_factor, ratio, pivot.step / std::abs(pivot.value) + float_error})) return;
+    }
+  }
+
+  std::vector<Tie> finish() {
+    std::ranges::stable_sort(ties_, {}, &Tie::rank);
+    return std::move(ties_);
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> ratios(const Quantity& quantity, std::size_t decoding) const {
+    const std::vector<double>& decoded = weight_.pivot_column->run->decoded(quantity, decoding);
+    std::vector<double> found;
+    for (const std::size_t index : likely_servings(weight_, quantity)) {
+      const double ratio = weight_.pivot->shown->number.value_or(Numeral{}).value / decoded[index];
+      if (ratio > 0 && std::isfinite(ratio)) found.push_back(ratio);
+    }
+    return found;
+  }
+
+  bool offer(Tie tie) {
+    // A rough number fits too much by chance to be given an unlikely explanation.
+    if (weight_.most_digits < 3 && tie.rank != Rank::plain) return false;
+    tie.finest_step = weight_.finest_step;
+    if (!fits(tie, columns_)) return false;
+    ties_.push_back(std::move(tie));
+    return true;
+  }
+
+  Columns columns_;
+  Weight weight_;
+  std::vector<Tie> ties_;
+};
+
+bool has_always(const Quantity& quantity, double number) {
+  return std::ranges::all_of(quantity.servings, [&](const Serving& serving) { return serving.number == number; });
+}
+
+bool is_steady(const std::string& name, Columns columns) {
+  const Quantity* first = columns.front().run->quantity(name);
+  return std::ranges::all_of(columns, [&](const Column& column) {
+    const Quantity* quantity = column.run->quantity(name);
+    return quantity != nullptr && first != nullptr && has_always(*quantity, first->servings.front().number);
+  });
+}
+
+}  // namespace
+
+bool Tie::explains(const Numeral& number, double decoded) const {
+  // "0" from a master that otherwise prints 0.95 is no rounded value.
+  const double step = number.digits < 2 ? std::min(number.step, finest_step) : number.step;
+  const double expected = decoded * factor;
+  const double error = std::abs(expected) * (float_error + factor_error);
+  return std::abs(number.value - expected) <= step * (cuts_digits ? 0.999 : 0.5) + error;
+}
+
+std::optional<std::size_t> Tie::find_serving(const Transcript& run, const Sample& sample) const {
+  const Quantity* served = run.quantity(quantity);
+  if (served == nullptr || !sample.shown->number) return std::nullopt;
+  const std::vector<double>& decoded = run.decoded(*served, decoding);
+  for (std::size_t index = servings_before(*served, sample.stamp.latest); index-- > 0;) {
+    if (explains(*sample.shown->number, decoded[index]) && served->servings[index].fate != Serving::Fate::forged)
+      return index;
+  }
+  return std::nullopt;
+}
+
+std::vector<Tie> find_ties(Columns columns) {
+  TieSearch search(columns);
+  const Weight& weight = search.weight();
+  const bool is_enough = weight.distinct.size() >= 3 || (weight.distinct.size() == 2 && weight.digits >= 4);
+  if (!weight.are_all_numbers || !is_enough) return {};
+  const auto& quantities = weight.pivot_column->run->trial().quantities;
+  for (const auto& [name, quantity] : quantities) search.try_round_factors(name, quantity, SIZE_MAX);
+  std::vector<Tie> ties = search.finish();
+  if (!ties.empty() || weight.distinct.size() < 3 || weight.most_digits < telling_digits) return ties;
+  for (const auto& [name, quantity] : quantities) search.try_any_factor(name, quantity);
+  return search.finish();
+}
+
+std::vector<Tie> find_steady_ties(Columns columns, bool takes_any) {
+  TieSearch search(columns);
+  const Weight& weight = search.weight();
+  if (!weight.are_all_numbers || weight.distinct.size() != 1) return {};
+  const bool is_telling = weight.most_digits >= 3 || (weight.most_digits > 0 && weight.finest_step < 1);
+  if (!is_telling && !takes_any) return {};
+  std::vector<Tie> ties;
+  for (const auto& [name, quantity] : columns.front().run->trial().quantities) {
+    if (!(quantity.is_reading || takes_any) || !quantity.text.empty() || !is_steady(name, columns)) continue;
+    if (weight.pivot != nullptr) search.try_round_factors(name, quantity, 1);
+    if (weight.pivot == nullptr && has_always(quantity, 0)) ties.push_back({name});
+  }
+  if (weight.pivot != nullptr) ties = search.finish();
+  std::erase_if(ties, [](const Tie& tie) { return tie.rank != Rank::plain; });
+  return ties;
+}
+
+}  // namespace metersim

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "harness/evidence/transcript.hpp"
+
+namespace metersim {
+
+/// How a printed number comes from a quantity.
+struct Tie {
+  /// From the most likely explanation to the least.
+  enum class Rank : std::uint8_t {
+    plain,  ///< The value, times 1 or a power of 1000, or as on the wire.
+    power_of_ten,
+    word,
+    mistake,
+    any_factor,  ///< Such as a transformer's ratio.
+  };
+
+  std::string quantity;
+  std::size_t decoding = 0;  ///< In decodings_of(quantity).
+  Rank rank = Rank::plain;
+  double factor = 1;
+  double factor_error = 0;   ///< Relative.
+  bool is_wire = false;      ///< The factor gives the number on the wire.
+  bool cuts_digits = false;  ///< The master does not round.
+  double finest_step = 1;    ///< That the clean runs were printed in.
+
+  /// Whether `number` is what the master would print for a value that decodes to `decoded`.
+  [[nodiscard]] bool explains(const Numeral& number, double decoded) const;
+  /// The latest serving that explains it, of those that the meter had before the sample was shown.
+  [[nodiscard]] std::optional<std::size_t> find_serving(const Transcript& run, const Sample& sample) const;
+};
+
+/// What one field showed in one clean run.
+struct Column {
+  const Transcript* run = nullptr;
+  std::vector<Sample> samples;
+};
+
+/// Every way in which the numbers of all columns follow a quantity as it moves, the most likely first.
+std::vector<Tie> find_ties(std::span<const Column> columns);
+
+/// For columns that always show the same: the quantities that always had that value. Since a unit id or a flag could
+/// equal one by chance, only readings of a telling size count, unless `takes_any` is set.
+std::vector<Tie> find_steady_ties(std::span<const Column> columns, bool takes_any);
+
+}  // namespace metersim

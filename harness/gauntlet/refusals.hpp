@@ -1,0 +1,16 @@
+#pragma once
+
+#include "harness/evidence/layout.hpp"
+#include "harness/gauntlet/spec.hpp"
+
+/// Why a master cannot be judged, and what to do about it. Each throws an InputError.
+namespace metersim {
+
+/// Whether it has polled several times, and is still at it.
+bool keeps_polling(const Trial& trial);
+
+void check_clean(const GauntletSpec& spec, const Trial& trial);
+void check_poll_period(const GauntletSpec& spec, Duration period);
+[[noreturn]] void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layout);
+
+}  // namespace metersim
