@@ -70,6 +70,7 @@ double Decoding::apply(const Quantity& quantity, const Serving& serving) const {
   switch (kind) {
     case Kind::word: return read_as(1, word);
     case Kind::other_codec: return read_as(words_of(type), 0);
+    case Kind::zero: return 0;
     case Kind::magnitude: return std::abs(serving.number);
     case Kind::extended: return serving.number + quantity.rollover;
     case Kind::signed_halves: {
@@ -93,6 +94,7 @@ std::vector<Decoding> decodings_of(const Quantity& quantity) {
   decodings.push_back({.kind = Kind::magnitude, .mistake = "sign lost"});
   if (codec && codec->words == 2 && !codec->is_float())
     decodings.push_back({.kind = Kind::signed_halves, .mistake = "low word read as signed"});
+  decodings.push_back({.kind = Kind::zero, .mistake = "turned into 0"});
   return decodings;
 }
 

@@ -12,6 +12,7 @@ struct Decoding {
     other_codec,    ///< Another byte order, or another type.
     magnitude,      ///< Without its sign.
     signed_halves,  ///< Put together from a low word that is taken as signed.
+    zero,           ///< A wrong type or order often leaves a float too small to print.
     extended,       ///< A counter that the master carries on past its end, which is right.
   };
 
@@ -25,7 +26,7 @@ struct Decoding {
   [[nodiscard]] double apply(const Quantity& quantity, const Serving& serving) const;
 };
 
-/// The right one comes first, then the words, then the mistakes.
+/// The right one comes first, then the words, then the mistakes. For a number, the last is `zero`.
 std::vector<Decoding> decodings_of(const Quantity& quantity);
 
 }  // namespace metersim

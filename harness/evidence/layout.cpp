@@ -15,7 +15,7 @@ Notations all_in(Notation notation) {
 
 /// Whether some output could mean something else in another notation than the plain one.
 bool has_ambiguous_numbers(std::span<const Trial> trials) {
-  static const Regex group_mark(R"(\d(,|'|\xC2\xA0|\xE2\x80\xAF)\d)");
+  static const Regex group_mark(R"(\d(,|'|\x{A0}|\x{202F})\d)");
   const auto is_ambiguous = [](const Output& output) { return group_mark.find(output.text).has_value(); };
   return std::ranges::any_of(trials,
                              [&](const Trial& trial) { return std::ranges::any_of(trial.outputs, is_ambiguous); });

@@ -1,6 +1,7 @@
 #include "harness/evidence/tie.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <set>
 
@@ -142,7 +143,9 @@ class TieSearch {
   void try_any_factor(const std::string& name, const Quantity& quantity) {
     const Numeral pivot = weight_.pivot->shown->number.value_or(Numeral{});
     for (const double ratio : ratios(quantity, 0)) {
-      if (offer({name, 0, Rank::any_factor, ratio, pivot.step / std::abs(pivot.value) + float_error})) return;
+      const bool is_plausible = ratio > 1e-9 && ratio < 1e9;
+      if (is_plausible && offer({name, 0, Rank::any_factor, ratio, pivot.step / std::abs(pivot.value) + float_error}))
+        return;
     }
   }
 
@@ -176,6 +179,20 @@ class TieSearch {
   std::vector<Tie> ties_;
 };
 
+/// For a field that always shows 0.00. Only its label can say which reading it should be.
+std::vector<Tie> ties_of_vanished_value(Columns columns, const Weight& weight) {
+  const Column& column = columns.front();
+  const bool has_decimals = weight.finest_step < 1;
+  const std::string name = column.samples.empty() ? "" : column.samples.front().shown->label;
+  const Quantity* quantity = column.run->quantity(name);
+  if (!has_decimals || quantity == nullptr || !quantity->is_reading) return {};
+  Tie as_it_is{.quantity = name, .finest_step = weight.finest_step};
+  if (fits(as_it_is, columns)) return {};
+  as_it_is.decoding = decodings_of(*quantity).size() - 1;
+  as_it_is.rank = Rank::mistake;
+  return {as_it_is};
+}
+
 bool has_always(const Quantity& quantity, double number) {
   return std::ranges::all_of(quantity.servings, [&](const Serving& serving) { return serving.number == number; });
 }
@@ -194,7 +211,7 @@ bool Tie::explains(const Numeral& number, double decoded) const {
   // "0" from a master that otherwise prints 0.95 is no rounded value.
   const double step = number.digits < 2 ? std::min(number.step, finest_step) : number.step;
   const double expected = decoded * factor;
-  const double error = std::abs(expected) * (float_error + factor_error);
+  const double error = std::abs(expected) * (float_error + factor_error) + factor * FLT_TRUE_MIN;
   return std::abs(number.value - expected) <= step * (cuts_digits ? 0.999 : 0.5) + error;
 }
 
@@ -212,6 +229,7 @@ std::optional<std::size_t> Tie::find_serving(const Transcript& run, const Sample
 std::vector<Tie> find_ties(Columns columns) {
   TieSearch search(columns);
   const Weight& weight = search.weight();
+  if (weight.are_all_numbers && weight.distinct == std::set{0.0}) return ties_of_vanished_value(columns, weight);
   const bool is_enough = weight.distinct.size() >= 3 || (weight.distinct.size() == 2 && weight.digits >= 4);
   if (!weight.are_all_numbers || !is_enough) return {};
   const auto& quantities = weight.pivot_column->run->trial().quantities;

@@ -14,7 +14,6 @@ std::string_view view_of(re2::StringPiece piece) { return {piece.data(), piece.s
 
 std::shared_ptr<const RE2> compile(std::string source) {
   RE2::Options options;
-  options.set_encoding(RE2::Options::EncodingLatin1);  // A master's output need not be UTF-8.
   options.set_log_errors(false);
   options.set_longest_match(!RE2::PartialMatch(source, R"((^|[^\\])[*+]\?)"));
   RE2::GlobalReplace(&source, R"((^|[^\\])\\[<>])", R"(\1\\b)");  // GNU's marks for the ends of a word.

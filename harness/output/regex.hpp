@@ -12,7 +12,7 @@ class RE2;
 
 namespace metersim {
 
-/// A regular expression over bytes, which takes time in proportion to the text. It keeps RE2 in one file.
+/// A regular expression over UTF-8, which takes time in proportion to the text. It keeps RE2 in one file.
 class Regex {
  public:
   /// As in POSIX, the longest match wins, unless it has a lazy repeat. Throws an InputError that gives only the cause.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "harness/output/regex.hpp"
+#include "sim/base/encoding.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {
@@ -19,7 +20,7 @@ bool is_alphanumeric(char c) { return std::isalnum(static_cast<unsigned char>(c)
 const Regex& number_pattern(Notation notation) {
   static const std::string plain = R"([-+]?(0[xX][[:xdigit:]]+|(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?|(?i:inf(inity)?)\b))";
   // Groups are also set apart by an apostrophe, or by a space that does not break.
-  static const std::string gap = R"('|\xC2\xA0|\xE2\x80\xAF)";
+  static const std::string gap = R"('|\x{A0}|\x{202F})";
   static const std::array patterns{
       Regex(plain),
       Regex(plain + R"(|[-+]?\d{1,3}((,|)" + gap + R"()\d{3})+(\.\d+)?)"),
@@ -115,7 +116,7 @@ class Tokeniser {
     const std::string_view after = rest().substr(failure_size);
     if (failure_size > 0 && (after.empty() || cell_end.prefix_size(after) > 0))
       return take(Kind::stand_in, failure_size);
-    static const Regex word(R"([A-Za-z_]\w*|[\x80-\xFF]+)");
+    static const Regex word(R"([A-Za-z_]\w*|[^\x00-\x7F]+)");
     if (const std::size_t size = word.prefix_size(rest())) return take(Kind::word, size);
     return take_punctuation();
   }
@@ -181,13 +182,15 @@ class Tokeniser {
 std::string plain_line(std::string_view line) {
   static const std::array<std::pair<Regex, std::string>, 6> replacements{{
       {Regex(R"(\x1B\[[0-?]*[ -/]*[@-~]|\x1B[(][A-Z0-9]|[\x00-\x08\x0B-\x1F])"), ""},
-      {Regex(R"(\xE2\x88\x92)"), "-"},                     // The minus sign.
-      {Regex(R"(\xE2\x94[\x82\x83]|\xE2\x95\x91)"), "|"},  // The lines of a drawn table.
+      {Regex(R"(\x{2212})"), "-"},                    // The minus sign.
+      {Regex(R"([\x{2502}\x{2503}\x{2551}])"), "|"},  // The lines of a drawn table.
       {Regex(R"(metersim-[[:alnum:]]{6}\b)"), "metersim-folder"},
       {Regex(R"(/dev/pts/\d+)"), "/dev/pts"},
       {Regex(R"((127\.0\.0\.1|localhost|\[::1\])[:_]\d{4,5}\b)"), "localhost"},
   }};
   std::string plain(line);
+  std::erase(plain, '\0');
+  plain = to_utf8(plain, detect_encoding(plain));
   for (const auto& [pattern, replacement] : replacements) pattern.replace_all(plain, replacement);
   return plain;
 }

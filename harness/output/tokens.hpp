@@ -46,7 +46,7 @@ struct Token {
   [[nodiscard]] bool is_value() const { return kind == Kind::number || kind == Kind::opaque || kind == Kind::stand_in; }
 };
 
-/// Without colours, and without the names of a run's own folders and ports.
+/// In UTF-8, without colours, and without the names of a run's own folders and ports.
 std::string plain_line(std::string_view line);
 
 /// Spaces and quotes are left out. The tokens point into `line`.

@@ -62,7 +62,8 @@ Band large_band(const Register& value, const Band& usual) {
   if (codec.type == Type::i16) return Band{0x4800, 0x7800}.times(codec.scale);
   if (codec.type == Type::u16) return Band{0x8800, 0xF800}.times(codec.scale);
   const double high_word = std::floor(3 * std::abs(usual.high / codec.scale) / 0x10000);
-  const double base = std::max(1.0, high_word) * 0x10000;
+  // With a high word of 1, a low word that is taken as signed would look like one that stands alone.
+  const double base = std::max(2.0, high_word) * 0x10000;
   return Band{base + 0x8800, base + 0xF800}.times(codec.scale);
 }
 

@@ -59,7 +59,7 @@ void Workers::run(std::span<const TrialSpec> specs, std::size_t jobs, const Done
     for (; started < specs.size() && running_.size() < jobs; ++started) start(specs[started], started);
     const auto [index, report] = next_report();
     // Ctrl-C reaches a worker too, and may end it before this process has looked at its own signals.
-    if (loop_.is_called_away()) break;
+    if (interrupted() != 0 || loop_.is_called_away()) break;
     goes_on = done(index, trial_in(report));
   }
   end_all();

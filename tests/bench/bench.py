@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pymodbus
 
+import jobs
 import servers
 import serving
 import sizes
@@ -21,7 +22,7 @@ import table
 
 CASES = {"tcp-1": serving.tcp_1, "tcp-64": serving.tcp_64, "pipelined": serving.pipelined,
          "pty": serving.pty, "start": serving.start, "decode": sizes.decode, "crowd": sizes.crowd,
-         "scaling": sizes.scaling}
+         "scaling": sizes.scaling, "gauntlet": jobs.gauntlet}
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,11 @@ class Run:
     round_seconds: float = 0.25
     frames: int = 1_000_000
     idle_seconds: int = 5
+    gauntlet_rounds: int = 3
 
 
-QUICK = {"rounds": 7, "round_seconds": 0.1, "frames": 50_000, "idle_seconds": 1}
+QUICK = {"rounds": 7, "round_seconds": 0.1, "frames": 50_000, "idle_seconds": 1,
+         "gauntlet_rounds": 1}
 
 
 def version(*command):
