@@ -55,6 +55,11 @@ and
 .B ctl
 reads the last.
 .TP
+.B METERSIM_DIR
+A fresh folder for each run of
+.BR gauntlet ,
+with \-\-output or \-\-probe.
+.TP
 .B METERSIM_TOKEN
 The token of the control API.
 .TP

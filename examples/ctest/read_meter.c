@@ -19,8 +19,8 @@ int main(int argc, char** argv) {
     return 2;
   }
   modbus_t* bus = modbus_new_tcp(argv[1], atoi(argv[2]));
-  const int failed =
-      bus == NULL || modbus_set_slave(bus, 1) != 0 || modbus_connect(bus) != 0 || print_voltages(bus) != 0;
+  // It asks unit 255, the server itself. Behind a gateway, libmodbus would take another unit's reply for its own.
+  const int failed = bus == NULL || modbus_connect(bus) != 0 || print_voltages(bus) != 0;
   if (failed) fprintf(stderr, "read_meter: %s\n", modbus_strerror(errno));
   modbus_close(bus);
   modbus_free(bus);

@@ -22,7 +22,8 @@ constexpr std::string_view report_missing =
 /// The first that fits is taken.
 constexpr auto cures = std::to_array<Cure>({
     {Verdict::wrong_data, ", got 0", report_missing},
-    {Verdict::wrong_data, "wrong_unit", "Drop a reply whose unit id is not the request's."},
+    {Verdict::wrong_data, "wrong_unit",
+     "Drop a reply whose unit id is not the request's. Over TCP with no gateway, asking unit 255 will do."},
     {Verdict::wrong_data, "wrong_function", "Drop a reply whose function code is not the request's."},
     {Verdict::wrong_data, "wrong_transaction", "Drop a reply whose transaction id is not the request's."},
     {Verdict::wrong_data, "wrong_count", "Drop a reply whose byte count is not twice the registers asked for."},

@@ -13,6 +13,13 @@ namespace {
 /// Room for a master to wait out its own timeouts and retries.
 Duration timeout_after(const Trial& clean) { return from_seconds(30 + std::floor(10 * to_seconds(clean.ending.took))); }
 
+/// 0 for the row that most surely lasts a master's timeout.
+std::ptrdiff_t rank_by_wait(std::string_view row) {
+  constexpr auto slow = std::to_array<std::string_view>(
+      {"delay:ms=1500", "silence", "late", "reboot", "truncate", "drop_bytes", "wrong_count:by=-1", "exception"});
+  return std::ranges::find_if(slow, [row](std::string_view start) { return row.starts_with(start); }) - slow.begin();
+}
+
 std::set<std::string> quantities_shown(const OutputLayout& layout) {
   std::set<std::string> shown;
   for (const auto& entry : layout.places()) {
@@ -96,8 +103,10 @@ Gauntlet::Entries Gauntlet::entries_that(Wanted is_wanted) {
 std::vector<GauntletRow> Gauntlet::run() {
   Entries all = entries_that([](const Entry&) { return true; });
   // Unusual readings come last, in case the master keeps values from one run to the next.
-  std::ranges::stable_partition(all,
-                                [](const Entry* entry) { return !entry->trial.value_or(TrialSpec{}).fault.empty(); });
+  std::ranges::stable_partition(all, [](const Entry* entry) { return kind_of_row(entry->row.name) != readings_kind; });
+  // Side by side, the whole ends soonest if the rows that make a master wait start first.
+  if (baseline_.jobs > 1)
+    std::ranges::stable_sort(all, {}, [](const Entry* entry) { return rank_by_wait(entry->row.name); });
   run_rows(all, baseline_.jobs, "");
   if (baseline_.jobs > 1) {
     // Rows that run side by side race for the processor, and a master may share something with its copies.

@@ -1,7 +1,8 @@
 """A second means to a verdict, which shares nothing with the gauntlet's judge.
 
 The master runs against `metersim serve` with two fixed voltages, and its output is read by a
-pattern that was written for it. Once a fault is over, both voltages get new values.
+pattern that was written for it. Once a fault is over, both voltages get new values,
+and each reply that holds one must be shown.
 """
 import contextlib
 import json
@@ -94,6 +95,15 @@ def verdict_of(master, row):
         def shows(volts):
             return set(zip("ab", volts)) <= {(name, round(value, 2)) for name, value in values()}
 
+        def is_behind():
+            """Whether a reply with the new value has been sent and not shown, each time we look."""
+            for _ in range(5):
+                sent = control(links, "journal", "--limit", "1000").count(f"={after[0]} V")
+                time.sleep(0.03)
+                if sent <= sum(round(value, 2) == after[0] for _, value in values()):
+                    return False
+            return True
+
         def has_fired():
             return not fault or json.loads(control(links, "fault", "list"))[0]["fired"] > 0
 
@@ -105,6 +115,7 @@ def verdict_of(master, row):
         wait_until(lambda: process.poll() is not None or shows(after), TIME_TO_RECOVER_S)
         time.sleep(0.2)
         status, is_whole = process.poll(), shows(after if master.is_daemon else before)
+        is_whole = is_whole and not (status is None and is_behind())
         true = {*zip("ab", before), *zip("ab", after)}
         is_wrong = any((name, round(value, 2)) not in true for name, value in values())
     if status is not None and (status < 0 or status > 128):
