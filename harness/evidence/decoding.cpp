@@ -33,7 +33,7 @@ constexpr auto confusions = std::to_array<Confusion>({
 constexpr std::array<std::string_view, 4> swaps{"", "words swapped", "bytes swapped", "words and bytes swapped"};
 
 void add_words(const Codec& codec, std::vector<Decoding>& decodings) {
-  for (std::uint8_t word = 0; word < codec.words; ++word) {
+  for (std::uint16_t word = 0; word < codec.words; ++word) {
     for (const Type type : {Type::u16, Type::i16}) {
       const auto same_size = std::ranges::find_if(
           confusions, [&](const Confusion& other) { return other.meant == codec.type && other.taken == type; });

@@ -19,7 +19,7 @@ struct Decoding {
   Kind kind = Kind::value;
   Type type = Type::u16;
   ByteOrder order = ByteOrder::abcd;
-  std::uint8_t word = 0;
+  std::uint16_t word = 0;
   std::string_view mistake;  ///< Empty for those that are right.
 
   /// In the quantity's own unit.

@@ -60,10 +60,10 @@ void drop_leading_zeros(Column& column) {
   if (first != column.samples.end()) column.samples.erase(column.samples.begin(), first);
 }
 
-void classify(OutputField& field, const Lesson& lesson, Notation notation) {
+void classify(OutputField& field, std::size_t rivals, const Lesson& lesson, Notation notation) {
   using Kind = OutputField::Kind;
   if (lesson.is_daemon) std::ranges::for_each(field.columns, drop_leading_zeros);
-  if (field.ties = find_ties(field.columns); !field.ties.empty()) {
+  if (field.ties = find_ties(field.columns, rivals); !field.ties.empty()) {
     field.kind = Kind::moving;
   } else if (field.ties = find_steady_ties(field.columns, lesson.reads_no_reading); !field.ties.empty()) {
     field.kind = Kind::steady;
@@ -184,7 +184,8 @@ Fields learn_fields(const PlaceKey& place, const Lesson& lesson, Notation notati
   Fields best;
   for (const Splitter& splitter : splitters_for(whole, lesson)) {
     Fields fields = split_up(whole, splitter);
-    for (OutputField& field : fields) classify(field, lesson, notation);
+    const std::size_t rivals = lesson.runs.front()->places().size() + fields.size();
+    for (OutputField& field : fields) classify(field, rivals, lesson, notation);
     if (best.empty() || count_samples(fields, is_tied) > count_samples(best, is_tied)) best = std::move(fields);
     if (count_samples(best, is_untied) == 0) break;
   }

@@ -130,7 +130,7 @@ void OutputLayout::drop_debug_fields() {
       const Tie& tie = field.ties.front();
       const bool is_raw_copy = tie.is_wire && scaled.contains(field.name);
       const bool is_other_view = !is_right_value(tie) && shown_rightly.contains({key.first, field.name});
-      if (is_raw_copy || is_other_view) field = {.marks = field.marks};
+      if (is_raw_copy || is_other_view) field = {.marks = field.marks, .columns = field.columns};
     }
   }
   std::erase_if(places_, shows_nothing_judged);

@@ -125,7 +125,8 @@ class ReadingCheck {
         return (number < 0 ? number + 0x10000 : number) == word_at(wanted.contents, word * 2);
       });
     };
-    const std::vector<Serving>& usual = layout_.clean().quantities.at(name).servings;
+    const Quantity* clean = whole_clean_->quantity(name);
+    const std::span<const Serving> usual = clean == nullptr ? std::span<const Serving>() : clean->servings;
     return std::ranges::any_of(whole_run_->places(), [&](const auto& entry) {
       const auto showed = [&](const Serving& other) { return shows(whole_clean_->samples(entry.first), other); };
       return entry.first.first == source && shows(entry.second, serving) && std::ranges::any_of(usual, showed);

@@ -13,13 +13,12 @@ using Columns = std::span<const Column>;
 
 /// A master may work in single precision.
 constexpr double float_error = 3e-7;
-/// With this many digits, a number hardly matches a serving by chance.
+/// A free factor explains any one number, so the others must be precise.
 constexpr int telling_digits = 4;
 
 /// How much the numbers of a field can prove.
 struct Weight {
   std::set<double> distinct;
-  int digits = 0;  ///< Summed over the distinct numbers.
   int most_digits = 0;
   double finest_step = HUGE_VAL;
   bool are_all_numbers = true;
@@ -34,7 +33,6 @@ Weight weigh(Columns columns) {
       const std::optional<Numeral>& number = sample.shown->number;
       if (!number) weight.are_all_numbers = false;
       if (!number || !weight.distinct.insert(number->value).second) continue;
-      weight.digits += number->digits;
       weight.finest_step = std::min(weight.finest_step, number->step);
       if (number->digits <= weight.most_digits) continue;
       weight.most_digits = number->digits;
@@ -54,38 +52,36 @@ bool fits_in_order(const Tie& tie, const Column& column, const Quantity& quantit
     const std::size_t end = servings_before(quantity, sample.stamp.latest);
     while (next < end && !tie.explains(number, decoded[next])) ++next;
     if (next < end) continue;
-    const auto earlier = number.digits >= telling_digits ? tie.find_serving(*column.run, sample) : std::nullopt;
+    const bool is_precise = std::pow(10.0, number.digits - 2) > static_cast<double>(end);
+    const auto earlier = is_precise ? tie.find_serving(*column.run, sample) : std::nullopt;
     if (!earlier) return false;
     next = *earlier;
   }
   return true;
 }
 
-/// One number a run could match any of many servings by chance, so it must be the same one each time.
-bool fits_one_serving(const Tie& tie, Columns columns) {
-  const auto fits_at = [&](std::size_t index, bool from_end) {
-    return std::ranges::all_of(columns, [&](const Column& column) {
-      const std::vector<double>& decoded = column.run->decoded(*column.run->quantity(tie.quantity), tie.decoding);
-      const Numeral number = column.samples.front().shown->number.value_or(Numeral{});
-      return index < decoded.size() && tie.explains(number, decoded[from_end ? decoded.size() - 1 - index : index]);
-    });
-  };
-  const std::size_t count = columns.front().run->quantity(tie.quantity)->servings.size();
-  for (std::size_t index = 0; index < count; ++index) {
-    if (fits_at(index, false) || fits_at(index, true)) return true;
-  }
-  return false;
+bool fits_as_it_is(const Tie& tie, Columns columns) {
+  return std::ranges::all_of(columns, [&](const Column& column) {
+    const Quantity* quantity = column.run->quantity(tie.quantity);
+    return column.samples.empty() || (quantity != nullptr && fits_in_order(tie, column, *quantity));
+  });
 }
 
-bool fits_as_it_is(const Tie& tie, Columns columns) {
+/// How unlikely it is that unrelated numbers would fit the quantity, as a power of ten. The first digit of a number
+/// says little, and the more servings it could choose from, the less the others say.
+double evidence_for(const std::string& name, Columns columns) {
+  double evidence = 0;
   for (const Column& column : columns) {
-    const Quantity* quantity = column.run->quantity(tie.quantity);
-    if (!column.samples.empty() && (quantity == nullptr || !fits_in_order(tie, column, *quantity))) return false;
+    const Quantity* quantity = column.run->quantity(name);
+    if (quantity == nullptr) continue;
+    std::map<double, int> digits;
+    for (const Sample& sample : column.samples) {
+      if (const auto& number = sample.shown->number) digits[number->value] = number->digits;
+    }
+    const double choices = static_cast<double>(quantity->servings.size()) / static_cast<double>(column.samples.size());
+    for (const auto& entry : digits) evidence += std::max(0.0, entry.second - 0.5 - std::log10(std::max(1.0, choices)));
   }
-  const auto is_one_rough_number = [](const Column& column) {
-    return column.samples.size() == 1 && column.samples[0].shown->number.value_or(Numeral{}).digits <= telling_digits;
-  };
-  return !std::ranges::all_of(columns, is_one_rough_number) || fits_one_serving(tie, columns);
+  return evidence;
 }
 
 /// Also finds out whether the master rounds.
@@ -117,7 +113,9 @@ std::set<std::size_t> likely_servings(const Weight& weight, const Quantity& quan
 
 class TieSearch {
  public:
-  explicit TieSearch(Columns columns) : columns_(columns), weight_(weigh(columns)) {}
+  /// `least_evidence` is what a plain tie needs, from evidence_for.
+  TieSearch(Columns columns, double least_evidence)
+      : columns_(columns), weight_(weigh(columns)), least_evidence_(least_evidence) {}
 
   [[nodiscard]] const Weight& weight() const { return weight_; }
 
@@ -166,16 +164,17 @@ class TieSearch {
   }
 
   bool offer(Tie tie) {
-    // A rough number fits too much by chance to be given an unlikely explanation.
-    if (weight_.most_digits < 3 && tie.rank != Rank::plain) return false;
+    // There are some hundred times as many unlikely explanations as plain ones.
+    const double needed = least_evidence_ + (tie.rank == Rank::plain ? 0 : 2.5);
     tie.finest_step = weight_.finest_step;
-    if (!fits(tie, columns_)) return false;
+    if (!fits(tie, columns_) || evidence_for(tie.quantity, columns_) < needed) return false;
     ties_.push_back(std::move(tie));
     return true;
   }
 
   Columns columns_;
   Weight weight_;
+  double least_evidence_;
   std::vector<Tie> ties_;
 };
 
@@ -226,12 +225,12 @@ std::optional<std::size_t> Tie::find_serving(const Transcript& run, const Sample
   return std::nullopt;
 }
 
-std::vector<Tie> find_ties(Columns columns) {
-  TieSearch search(columns);
+std::vector<Tie> find_ties(Columns columns, std::size_t rivals) {
+  const std::size_t tries = rivals * columns.front().run->trial().quantities.size();
+  TieSearch search(columns, 1 + std::log10(static_cast<double>(std::max<std::size_t>(tries, 1))));
   const Weight& weight = search.weight();
   if (weight.are_all_numbers && weight.distinct == std::set{0.0}) return ties_of_vanished_value(columns, weight);
-  const bool is_enough = weight.distinct.size() >= 3 || (weight.distinct.size() == 2 && weight.digits >= 4);
-  if (!weight.are_all_numbers || !is_enough) return {};
+  if (!weight.are_all_numbers || weight.distinct.size() < 2) return {};
   const auto& quantities = weight.pivot_column->run->trial().quantities;
   for (const auto& [name, quantity] : quantities) search.try_round_factors(name, quantity, SIZE_MAX);
   std::vector<Tie> ties = search.finish();
@@ -241,7 +240,7 @@ std::vector<Tie> find_ties(Columns columns) {
 }
 
 std::vector<Tie> find_steady_ties(Columns columns, bool takes_any) {
-  TieSearch search(columns);
+  TieSearch search(columns, 0);
   const Weight& weight = search.weight();
   if (!weight.are_all_numbers || weight.distinct.size() != 1) return {};
   const bool is_telling = weight.most_digits >= 3 || (weight.most_digits > 0 && weight.finest_step < 1);

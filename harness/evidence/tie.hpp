@@ -36,8 +36,9 @@ struct Column {
   std::vector<Sample> samples;
 };
 
-/// Every way in which the numbers of all columns follow a quantity as it moves, the most likely first.
-std::vector<Tie> find_ties(std::span<const Column> columns);
+/// Every way in which the numbers of all columns follow a quantity as it moves, the most likely first. The more
+/// fields are tried, which `rivals` counts, the more digits it takes to rule out chance.
+std::vector<Tie> find_ties(std::span<const Column> columns, std::size_t rivals);
 
 /// For columns that always show the same: the quantities that always had that value. Since a unit id or a flag could
 /// equal one by chance, only readings of a telling size count, unless `takes_any` is set.

@@ -14,6 +14,8 @@ void suite(std::string_view input);
 void bench(std::string_view input);
 void state(std::string_view input);
 void register_table(std::string_view input);
+void master_output(std::string_view input);
+void known_failures(std::string_view input);
 /// An empty `format` is picked from the content.
 void trace(const std::string& format, std::string_view input);
 

@@ -26,6 +26,8 @@ std::map<std::string, Target> all_targets() {
                                         {"bench", bench},
                                         {"state", state},
                                         {"table", register_table},
+                                        {"output", master_output},
+                                        {"known", known_failures},
                                         {"trace", std::bind_front(trace, "")}};
   for (const std::string_view format : trace_format_names()) {
     targets[fmt::format("trace-{}", format)] = std::bind_front(trace, std::string(format));

@@ -140,7 +140,8 @@ def test_a_probe_gives_the_values_and_its_row_can_be_repeated(metersim, flags, p
                       "--file", "{dir}/now", "--bug", "freeze")
     report = json.loads(result.stdout)
     assert report["recognised"][0] | {"example": ""} == {
-        "reading": "voltage_a", "source": "--probe", "place": "voltage_a", "example": "", "form": ""}
+        "reading": "voltage_a", "source": "--probe", "place": "voltage_a", "example": "",
+        "form": ""}
     (row,) = report["rows"]
     assert (row["verdict"], row["failed"], report["exit_status"]) == ("STUCK", True, 1)
     assert row["cure"]

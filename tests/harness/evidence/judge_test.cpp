@@ -207,6 +207,31 @@ TEST_CASE("what does not follow the readings is no evidence") {
         }) == "nothing is recognised");
 }
 
+TEST_CASE("among many random numbers, only the readings are tied") {
+  Random random(Seed{2});
+  FakeMaster master{.polls = 30};
+  master.print = [&](const Polled& values) {
+    std::string text = plain_lines(values);
+    for (int task = 0; task < 20; ++task)
+      text += fmt::format("{:x}-{} task {} took {:.2f} ms\n", random.below(4096), random.below(9999), task,
+                          9 * random.fraction());
+    return text;
+  };
+  CHECK(recognition_of(*master.learn()).fields.size() == 3);
+}
+
+TEST_CASE("rounded readings are tied") {
+  for (const std::size_t polls : {1, 8}) {
+    FakeMaster master{.habit = Habit::prints_zero, .polls = polls};
+    master.print = [](const Polled& values) {
+      return fmt::format("{} V {:.0f} V {:.2f}\n", static_cast<int>(values[0].value_or(0)), values[1].value_or(0),
+                         values[2].value_or(0));
+    };
+    CHECK(recognition_of(*master.learn()).fields.size() == 3);
+    CHECK(master.under("silence:nth=3").starts_with("WRONG DATA"));
+  }
+}
+
 TEST_CASE("--match only narrows the search") {
   FakeMaster master{.print = plain_lines, .habit = Habit::prints_zero, .match = Regex(R"(value_1 (\S+))")};
   CHECK(master.under("silence:nth=1").starts_with("recovered"));
