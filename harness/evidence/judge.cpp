@@ -72,6 +72,11 @@ Judgement Judge::of_fault(const Trial& trial) const {
   if (const auto write = unnoticed_write(trial))
     return {Verdict::unnoticed, *write + " was not written, and the master went on as if it were"};
   Judgement judgement = of_harmless_run(trial, tracing, recovery);
+  if (!tracing.in_messages.empty()) {
+    const Sample& sample = tracing.in_messages.front().sample;
+    judgement.detail += fmt::format("{}taken for a message: \"{}\"", judgement.detail.empty() ? "" : "; ",
+                                    shortened(sample.printout->lines[sample.shown->line].text, 60));
+  }
   judgement.needs_steady_run = !tracing.unfamiliar.empty();
   return judgement;
 }
@@ -86,9 +91,10 @@ Judgement Judge::of_wrong_value(const Trial& trial, const std::string& wrong) co
 Judgement Judge::of_harmless_run(const Trial& trial, const Tracing& tracing, const Recovery& recovery) const {
   if (trial.ending.status() != 0) return {Verdict::failed_safely, with_last_error(trial)};
   if (layout_.is_daemon()) {
-    if (trial.ending.kind != Ending::Kind::stopped)
-      return {Verdict::failed_safely, "it ended: " + with_last_error(trial)};
     if (recovery.kind != Recovery::Kind::untested) return {Verdict::recovered, recovery.detail};
+    // Nobody restarts a daemon that says that all is well.
+    if (trial.ending.kind != Ending::Kind::stopped)
+      return {Verdict::stuck, "it ended with status 0, and gave no fresh values"};
     return {Verdict::failed_safely, "no wrong value; the line was never healthy for long"};
   }
   if (pace_.is_complete(tracing))

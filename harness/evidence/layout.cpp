@@ -27,35 +27,7 @@ bool shows_nothing_judged(const std::pair<const PlaceKey, OutputPlace>& entry) {
 
 bool is_right_value(const Tie& tie) { return tie.rank != Tie::Rank::word && tie.rank != Tie::Rank::mistake; }
 
-std::vector<std::string> without_heading(std::vector<std::string> marks) {
-  std::erase_if(marks, [](const std::string& mark) { return mark.starts_with('^'); });
-  return marks;
-}
-
 }  // namespace
-
-std::vector<const OutputField*> OutputPlace::fields_for(const Sample& sample) const {
-  if (fields.size() == 1) return {fields.data()};
-  const std::vector<std::string> marks = sample.printout->marks_of(*sample.shown);
-  const auto fits = [&](const OutputField& field) { return std::ranges::includes(marks, field.marks); };
-  const auto fitting = std::ranges::find_if(fields, fits);
-  std::vector<const OutputField*> candidates;
-  for (const OutputField& field : fields) {
-    if (fitting == fields.end()) {
-      // A message may have taken the heading's place.
-      if (std::ranges::includes(marks, without_heading(field.marks))) candidates.push_back(&field);
-    } else if (fits(field) || std::ranges::includes(field.marks, fitting->marks)) {
-      // A field that only has more marks is not ruled out, since a fault may have taken them away.
-      candidates.push_back(&field);
-    }
-  }
-  return candidates;
-}
-
-bool OutputPlace::is_worded_as_usual(const Sample& sample) const {
-  const auto is_usual = [this](std::string_view word) { return wording.contains(word); };
-  return std::ranges::all_of(sample.printout->wording_of(*sample.shown), is_usual);
-}
 
 OutputLayout::OutputLayout(std::vector<Trial> clean, std::optional<Regex> match, bool is_daemon)
     : trials_(std::move(clean)), match_(std::move(match)) {
@@ -92,10 +64,9 @@ void OutputLayout::learn(const Notations& chosen) {
     const PlaceKey& key = entry.first;
     OutputPlace& place = places_[key];
     place.fields = learn_fields(key, lesson_, notations_.at(static_cast<std::size_t>(key.first)));
+    if (shows_nothing_judged(*places_.find(key))) continue;
     for (const Transcript& run : transcripts_) {
-      for (const Sample& sample : run.samples(key)) {
-        for (const std::string_view word : sample.printout->wording_of(*sample.shown)) place.wording.emplace(word);
-      }
+      for (const Sample& sample : run.samples(key)) place.learn_surroundings(sample);
     }
   }
   std::erase_if(places_, shows_nothing_judged);

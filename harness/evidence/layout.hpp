@@ -2,20 +2,9 @@
 
 #include <list>
 
-#include "harness/evidence/field.hpp"
+#include "harness/evidence/place.hpp"
 
 namespace metersim {
-
-/// A place of the output that is judged.
-struct OutputPlace {
-  std::vector<OutputField> fields;
-  std::set<std::string, std::less<>> wording;  ///< All of Printout::wording_of in the clean runs.
-
-  /// The fields that a sample may belong to, by its marks. None if it is plainly something else.
-  [[nodiscard]] std::vector<const OutputField*> fields_for(const Sample& sample) const;
-  /// Whether it stands among the usual words, and not in a message such as "retrying voltage_a 1/3".
-  [[nodiscard]] bool is_worded_as_usual(const Sample& sample) const;
-};
 
 /// Which reading appears where in a master's output, as learned from its clean runs.
 class OutputLayout {
@@ -26,6 +15,7 @@ class OutputLayout {
   OutputLayout& operator=(const OutputLayout&) = delete;
 
   [[nodiscard]] bool is_daemon() const { return lesson_.is_daemon; }
+  [[nodiscard]] bool has_match() const { return match_.has_value(); }
   [[nodiscard]] bool reads_no_reading() const { return lesson_.reads_no_reading; }
   [[nodiscard]] const std::vector<const Transcript*>& clean_runs() const { return lesson_.runs; }
   [[nodiscard]] const Trial& clean() const { return trials_.front(); }

@@ -73,15 +73,42 @@ class ReadingCheck {
   void look_at(const Stray& stray) {
     for (const OutputField* field : stray.fields) {
       const Quantity* quantity = field->ties.empty() ? nullptr : run_.quantity(field->name);
-      for (std::size_t i = 0; quantity != nullptr && i < decodings_of(*quantity).size(); ++i) {
+      const std::size_t decodings = quantity == nullptr ? 0 : decodings_of(*quantity).size();
+      // Many mistakes can give 0, so only the last, which says no more than that, is named.
+      for (std::size_t i = stray.sample.is_zero() && decodings > 0 ? decodings - 1 : 0; i < decodings; ++i) {
         Tie tie = field->ties.front();
         tie.decoding = i;
         const auto index = tie.find_serving(run_, stray.sample);
-        if (index) return note(tie, quantity->servings[*index], stray.source, stray.sample);
+        if (!index) continue;
+        if (shows_the_sign_otherwise(stray, tie, *quantity)) return add_once(right_, tie.quantity);
+        return note(tie, quantity->servings[*index], stray.source, stray.sample);
       }
     }
     if (misread_.empty()) first_mistake_ = describe(stray, run_);
     add_once(misread_, stray.fields.front()->name);
+  }
+
+  /// As in "830 W export", or "import=0 export=830".
+  [[nodiscard]] bool shows_the_sign_otherwise(const Stray& stray, const Tie& tie, const Quantity& quantity) const {
+    const std::vector<Decoding> decodings = decodings_of(quantity);
+    const Decoding::Kind kind = decodings.at(tie.decoding).kind;
+    if (quantity.servings.front().number >= 0) return false;
+    if (kind == Decoding::Kind::magnitude)
+      return layout_.places().at({stray.source, stray.sample.shown->place}).has_a_new_word(stray.sample);
+    if (kind != Decoding::Kind::zero) return false;
+    Tie size = tie;
+    size.decoding = 0;
+    const auto shows_its_size = [&](const Shown& other) {
+      const double served = quantity.servings.front().number;
+      return other.number && other.number->digits > 1 &&
+             (size.explains(*other.number, -served) || size.explains(*other.number, served));
+    };
+    return std::ranges::any_of(whole_run().printout(stray.source).values, shows_its_size);
+  }
+
+  [[nodiscard]] const Transcript& whole_run() const {
+    if (!whole_run_) whole_run_.emplace(run_.trial(), layout_.notations(), nullptr);
+    return *whole_run_;
   }
 
   void note(const Tie& tie, const Serving& serving, Source source, const Sample& sample) {
@@ -117,7 +144,6 @@ class ReadingCheck {
   /// A small word could be any number, so its place must also have shown that word in the clean run.
   [[nodiscard]] bool is_word_shown(const std::string& name, const Serving& serving, std::size_t word,
                                    Source source) const {
-    if (!whole_run_) whole_run_.emplace(run_.trial(), layout_.notations(), nullptr);
     if (!whole_clean_) whole_clean_.emplace(layout_.clean(), layout_.notations(), nullptr);
     const auto shows = [word](std::span<const Sample> samples, const Serving& wanted) {
       return std::ranges::any_of(samples, [&](const Sample& sample) {
@@ -127,7 +153,7 @@ class ReadingCheck {
     };
     const Quantity* clean = whole_clean_->quantity(name);
     const std::span<const Serving> usual = clean == nullptr ? std::span<const Serving>() : clean->servings;
-    return std::ranges::any_of(whole_run_->places(), [&](const auto& entry) {
+    return std::ranges::any_of(whole_run().places(), [&](const auto& entry) {
       const auto showed = [&](const Serving& other) { return shows(whole_clean_->samples(entry.first), other); };
       return entry.first.first == source && shows(entry.second, serving) && std::ranges::any_of(usual, showed);
     });

@@ -67,6 +67,27 @@ std::map<std::string, std::size_t> count_shapes(const Transcript& run) {
   return counts;
 }
 
+/// A derived value names no reply, so it counts as fresh when it changes after the line has healed. The result is the
+/// time of the last request before each such change.
+std::set<Instant> changes_of(const OutputField& field, const Trial& trial, const Tracing& tracing) {
+  const Disturbance disturbance = trial.disturbance.value_or(Disturbance{});
+  std::set<Instant> times;
+  const Sample* before = nullptr;
+  std::size_t values = 0;
+  for (const Sighting& sighting : tracing.sightings) {
+    const Sample& sample = sighting.sample;
+    if (sighting.field != &field || (before != nullptr && before->shown->text == sample.shown->text)) continue;
+    before = &sample;
+    // Output that was held in a buffer comes at the end, the values from before the fault too.
+    const bool was_maybe_buffered = sample.stamp.latest == trial.turns.size();
+    const bool may_be_from_before = ++values <= disturbance.poll + 1 && was_maybe_buffered;
+    if (may_be_from_before || sample.stamp.latest == 0) continue;
+    const Instant asked = trial.turns[sample.stamp.latest - 1].at;
+    if (asked > disturbance.end) times.insert(asked);
+  }
+  return times;
+}
+
 /// What the wire shows of the cause.
 std::string symptom(const Trial& trial, const Tracing& tracing, const std::string& name) {
   const Instant healed = trial.disturbance.value_or(Disturbance{}).end;
@@ -112,6 +133,16 @@ Pace::Pace(const OutputLayout& layout) : layout_(layout) {
   }
 }
 
+bool Pace::has_unwatched_changes() const {
+  const auto is_unwatched = [](const OutputField::Kind kind) {
+    return [kind](const auto& entry) { return entry.first->kind == kind && !entry.second.second.is_polled; };
+  };
+  const bool watches_any =
+      std::ranges::any_of(habits_, [](const auto& entry) { return entry.second.second.is_polled; });
+  if (std::ranges::any_of(habits_, is_unwatched(OutputField::Kind::derived))) return true;
+  return !watches_any && std::ranges::any_of(habits_, is_unwatched(OutputField::Kind::moving));
+}
+
 bool Pace::is_complete(const Tracing& tracing) const {
   auto showings = showings_in(tracing);
   std::map<Reading, std::pair<std::size_t, std::size_t>> wanted_and_shown;
@@ -127,18 +158,10 @@ bool Pace::is_complete(const Tracing& tracing) const {
 Pace::FreshTimes Pace::fresh_times(const Trial& trial, const Tracing& tracing) const {
   const Disturbance disturbance = trial.disturbance.value_or(Disturbance{});
   FreshTimes times;
-  auto showings = showings_in(tracing);
   for (const auto& [field, entry] : habits_) {
     if (!entry.second.is_polled) continue;
     std::set<Instant>& fresh = times[{entry.first, field->name}];
-    if (field->kind != OutputField::Kind::derived) continue;
-    // Its values name no reply. Those beyond one for each poll up to the fault can only have come after it.
-    const std::size_t distinct = showings[field].texts.size();
-    const std::vector<Instant> starts = poll_starts(trial);
-    const std::size_t later = distinct - std::min(distinct, disturbance.poll + 1);
-    for (const Instant start : std::span(starts).last(std::min(later, starts.size()))) {
-      if (start > disturbance.end) fresh.insert(start);
-    }
+    if (field->kind == OutputField::Kind::derived) fresh.merge(changes_of(*field, trial, tracing));
   }
   for (const Sighting& sighting : tracing.sightings) {
     const auto fresh = times.find({sighting.source, sighting.field->name});
@@ -154,8 +177,9 @@ Recovery Pace::recovery_in(const Transcript& run, const Tracing& tracing, Durati
   const Trial& trial = run.trial();
   const Instant healed = trial.disturbance.value_or(Disturbance{}).end;
   FreshTimes times = fresh_times(trial, tracing);
-  if (times.empty()) {  // It only writes, or its values never change.
-    std::set<Instant>& served = times[{Source::output, "request"}];
+  const bool goes_by_requests = times.empty();  // It only writes, or its values never change.
+  if (goes_by_requests) {
+    std::set<Instant>& served = times[{Source::output, ""}];
     for (const Turn& turn : trial.turns) {
       if (turn.at > healed && turn.is_carried_out) served.insert(turn.at);
     }
@@ -166,14 +190,16 @@ Recovery Pace::recovery_in(const Transcript& run, const Tracing& tracing, Durati
     const Instant first = fresh.empty() ? trial.ended_at : *fresh.begin();
     const bool has_frozen = fresh.size() == 1 && trial.ended_at >= first + within;
     if (first >= healed + within || has_frozen) {
-      return {Recovery::Kind::stuck, fmt::format("no fresh {} within {}; {}", named(reading.second),
-                                                 seconds_text(within), symptom(trial, tracing, reading.second))};
+      const std::string lacking = goes_by_requests ? "steady polling" : "fresh " + named(reading.second);
+      return {Recovery::Kind::stuck, fmt::format("no {} within {}; {}", lacking, seconds_text(within),
+                                                 symptom(trial, tracing, reading.second))};
     }
     slowest = std::max(slowest, first);
     if (fresh.size() < 2)
       recovery.kind = std::max(recovery.kind, fresh.empty() ? Recovery::Kind::untested : Recovery::Kind::begun);
   }
-  recovery.detail = fmt::format("fresh values after {:.1f} s", to_seconds(slowest - healed));
+  recovery.detail = fmt::format("{} after {:.1f} s", goes_by_requests ? "requests again" : "fresh values",
+                                to_seconds(slowest - healed));
   return recovery;
 }
 

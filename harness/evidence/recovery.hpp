@@ -26,6 +26,8 @@ class Pace {
   /// `layout` must outlive it.
   explicit Pace(const OutputLayout& layout);
 
+  /// Whether the clean runs showed changing values too seldom to tell if they keep coming.
+  [[nodiscard]] bool has_unwatched_changes() const;
   /// Whether a run showed as many values of each reading as the clean runs.
   [[nodiscard]] bool is_complete(const Tracing& tracing) const;
   /// Only for a trial with a disturbance. `within` is how long a daemon may take.

@@ -24,8 +24,12 @@ class PlaceTracer {
     const Candidates fields = narrowed_by_line(candidates, sample);
     if (add_sighting(sample, fields, candidates.size() > 1)) return;
 
-    if (may_be_no_reading(sample, fields) || !place_.is_worded_as_usual(sample) || is_not_set_yet(sample)) return;
+    if (may_be_no_reading(sample, fields) || place_.follows_a_blank_cell(sample) || is_not_set_yet(sample)) return;
     const Stray stray{fields, key_.first, sample, after_turn_};
+    if (!layout_.has_match() && place_.is_in_a_message(sample)) {
+      tracing_.in_messages.push_back(stray);
+      return;
+    }
     const auto derived = std::ranges::find(fields, OutputField::Kind::derived, &OutputField::kind);
     if (derived != fields.end()) {
       tracing_.sightings.push_back({*derived, key_.first, sample});
@@ -66,6 +70,7 @@ class PlaceTracer {
       if (sighting && (!best || sighting->lag < best->lag)) best = sighting;
     }
     if (!best) return false;
+    latest_[best->field] = *best;
     if (best->field->is_judged()) tracing_.sightings.push_back(*best);
     if (best->serving != nullptr) after_turn_ = best->serving->turn + 1;
     has_had_value_ = has_had_value_ || !sample.is_zero();
@@ -79,19 +84,51 @@ class PlaceTracer {
     for (const Tie& tie : field.ties) {
       // Others fitted the clean runs only because the values were small and positive.
       if (tie.rank > std::max(field.ties.front().rank, Tie::Rank::word)) continue;
-      const auto index = tie.find_serving(run_, sample);
-      if (!index) continue;
+      const auto found = tie.find_serving(run_, sample);
+      if (!found) continue;
       const Quantity& quantity = *run_.quantity(tie.quantity);
+      const std::size_t index = first_if_held(field, tie, sample, *found);
       sighting.tie = &tie;
-      sighting.serving = &quantity.servings[*index];
+      sighting.serving = &quantity.servings[index];
+      const std::size_t turns = turns_before(sample, *sighting.serving);
       // In a list without labels, a value that comes one request late stands in the next one's place.
-      const std::size_t shown_at = is_shared ? sample.stamp.earliest : servings_before(quantity, sample.stamp.earliest);
-      const std::size_t served_at = (is_shared ? sighting.serving->turn : *index) + 1;
+      const std::size_t shown_at = is_shared ? turns : servings_before(quantity, turns);
+      const std::size_t served_at = (is_shared ? sighting.serving->turn : index) + 1;
       sighting.lag = shown_at - std::min(shown_at, served_at);
       return sighting;
     }
     sighting.lag = SIZE_MAX;
     return is_from_an_earlier_run(field, sample) ? std::optional(sighting) : std::nullopt;
+  }
+
+  /// A rounded number that is frozen matches a new serving now and then. It is the old one, if the reading was
+  /// something else in between.
+  [[nodiscard]] std::size_t first_if_held(const OutputField& field, const Tie& tie, const Sample& sample,
+                                          std::size_t found) const {
+    const auto latest = latest_.find(&field);
+    if (latest == latest_.end() || latest->second.tie != &tie ||
+        latest->second.sample.shown->text != sample.shown->text)
+      return found;
+    const Quantity& quantity = *run_.quantity(tie.quantity);
+    const auto before = static_cast<std::size_t>(latest->second.serving - quantity.servings.data());
+    const std::vector<double>& decoded = run_.decoded(quantity, tie.decoding);
+    for (std::size_t i = before + 1; i < found; ++i) {
+      if (!tie.explains(sample.shown->number.value_or(Numeral{}), decoded[i])) return before;
+    }
+    return found;
+  }
+
+  /// A master that is one reply behind finds that reply waiting, and prints it before its request has even been heard.
+  /// So a request that follows an old value at once is taken to have come first.
+  [[nodiscard]] std::size_t turns_before(const Sample& sample, const Serving& serving) const {
+    const std::vector<Turn>& turns = run_.trial().turns;
+    const TurnStamp& stamp = sample.stamp;
+    if (key_.first == Source::probe) return stamp.earliest;
+    const Duration age = stamp.at - turns[serving.turn].at;
+    const Instant at_once = stamp.at + std::min<Duration>(age / 4, std::chrono::milliseconds(20));
+    std::size_t count = stamp.earliest;
+    while (count < turns.size() && turns[count].at < at_once) ++count;
+    return count;
   }
 
   /// A master may keep its last values in a file of its own.
@@ -116,6 +153,7 @@ class PlaceTracer {
   const PlaceKey& key_;
   const OutputPlace& place_;
   Tracing& tracing_;
+  std::map<const OutputField*, Sighting> latest_;
   std::size_t after_turn_ = 0;
   bool has_had_value_ = false;
 };
@@ -148,15 +186,18 @@ std::string origin_of(const Stray& stray, const Tie& tie, const Quantity& own, c
   return {};
 }
 
-/// The first true value that the place has not shown yet, or else the last.
-std::optional<std::size_t> due_serving(const Stray& stray, const Quantity& quantity) {
-  std::optional<std::size_t> due;
-  for (std::size_t i = 0; i < servings_before(quantity, stray.sample.stamp.latest); ++i) {
-    if (quantity.servings[i].fate == Serving::Fate::forged) continue;
-    due = i;
-    if (quantity.servings[i].turn >= stray.after_turn) break;
+/// The meter's value at the first read that the place has not shown yet, or else at the last. Nothing if it gave none.
+std::optional<std::size_t> due_serving(const Stray& stray, const std::string& name, const Trial& trial) {
+  std::optional<std::size_t> read;
+  for (std::size_t turn = 0; turn < stray.sample.stamp.latest; ++turn) {
+    if (std::ranges::count(trial.asks[trial.turns[turn].ask].quantities, name) == 0) continue;
+    read = turn;
+    if (turn >= stray.after_turn) break;
   }
-  return due;
+  // The true value is the last serving of its turn.
+  const Quantity& quantity = trial.quantities.at(name);
+  const std::size_t end = read ? servings_before(quantity, *read + 1) : 0;
+  return end > 0 && quantity.servings[end - 1].turn == read ? std::optional(end - 1) : std::nullopt;
 }
 
 constexpr std::size_t longest_quote = 40;
@@ -185,7 +226,7 @@ std::string describe(const Stray& stray, const Transcript& run) {
   const std::set<std::string>& texts = field.steady_texts.empty() ? field.texts : field.steady_texts;
   if (field.ties.empty())
     return fmt::format("{}expected {}, got {}", name, shortened(*texts.begin(), longest_quote), got);
-  const auto due = own == nullptr ? std::nullopt : due_serving(stray, *own);
+  const auto due = own == nullptr ? std::nullopt : due_serving(stray, field.name, run.trial());
   if (!due) return fmt::format("{}got {}{}, though the meter gave no value", name, got, origin);
   const Tie& tie = field.ties.front();
   const double expected =

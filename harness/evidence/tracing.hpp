@@ -28,6 +28,7 @@ struct Tracing {
   std::vector<Stray> strays;
   /// Of derived fields. A retry mixes the readings of two polls, so these may be right, unless the readings are steady.
   std::vector<Stray> unfamiliar;
+  std::vector<Stray> in_messages;  ///< They may be counts or codes, and are not judged.
 };
 
 Tracing trace(const OutputLayout& layout, const Transcript& run);

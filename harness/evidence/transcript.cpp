@@ -10,7 +10,7 @@ Transcript::Transcript(const Trial& trial, const Notations& notations, const Reg
     const Printout& printout = printouts_.at(i) = scan(output.text, notations.at(i), match);
     for (const Shown& shown : printout.values) {
       const auto stamp = std::ranges::lower_bound(output.stamps, printout.lines[shown.line].end, {}, &TurnStamp::end);
-      const TurnStamp at_the_end{.earliest = trial.turns.size(), .latest = trial.turns.size()};
+      const TurnStamp at_the_end{.earliest = trial.turns.size(), .latest = trial.turns.size(), .at = trial.ended_at};
       places_[{static_cast<Source>(i), shown.place}].push_back(
           {&shown, &printout, stamp == output.stamps.end() ? at_the_end : *stamp});
     }

@@ -76,6 +76,7 @@ struct TurnStamp {
   std::size_t end = 0;  ///< The offset of the piece's last byte.
   std::size_t earliest = 0;
   std::size_t latest = 0;
+  Instant at{};
 };
 
 struct Output {

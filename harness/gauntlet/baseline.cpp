@@ -138,7 +138,11 @@ class Study {
       return;
     }
     // A daemon may hand its values over in batches.
-    if (shows_nothing() && spec_.watch.is_daemon) learn(run_moving(spec_.recover_within));
+    const auto shows_too_little = [&] { return shows_nothing() || Pace(*baseline_.layout).has_unwatched_changes(); };
+    if (spec_.watch.is_daemon && shows_too_little()) {
+      learn(run_moving(spec_.recover_within));
+      if (!shows_nothing() && shows_too_little()) refuse_rare_values(spec_);
+    }
     if (baseline_.layout->has_field(OutputField::Kind::derived)) baseline_.layout->learn_steady_texts(run_steady());
     if (!shows_nothing()) return;
     if (spec_.watch.is_daemon || !refuses_unusual_readings()) refuse_without_evidence(spec_, *baseline_.layout);
@@ -165,8 +169,7 @@ class Study {
     baseline_.readings = Readings::steady;
     baseline_.notes.emplace_back(
         "The command fails when the readings change, so it checks its own values. It is judged by its exit status, "
-        "with "
-        "steady readings.");
+        "with steady readings. Any failure counts as safe, even one that a wrong value caused.");
   }
 
   /// One failure by chance is no sign that the command looks at its values.

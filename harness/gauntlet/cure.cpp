@@ -35,6 +35,7 @@ constexpr auto cures = std::to_array<Cure>({
     {Verdict::wrong_data, "silence", report_missing},
     {Verdict::wrong_data, "",
      "Use a reply only if its header, length and check value are all right; else report no value."},
+    {Verdict::stuck, "it ended", "Keep polling after an error, or end with another status than 0."},
     {Verdict::stuck, "disconnect", reconnect},
     {Verdict::stuck, "unplug", reconnect},
     {Verdict::stuck, "no more requests",

@@ -49,6 +49,13 @@ std::optional<Preface> Gauntlet::prepare() {
     if (!is_skipped(fault.text)) add_fault_row(fault);
   }
   Preface preface{recognition_of(layout), baseline_.notes};
+  for (const Source source : {Source::file, Source::probe}) {
+    const bool is_given = !(source == Source::file ? spec_.watch.output : spec_.watch.probe).empty();
+    if (!is_given || std::ranges::count(preface.recognition.fields, source, &Recognised::source) > 0) continue;
+    preface.recognition.warnings.push_back(
+        fmt::format("{} gave {}, so it is not judged.", name_of(source),
+                    layout.clean().output(source).text.empty() ? "nothing" : "no reading"));
+  }
   preface.notes.insert(preface.notes.end(), plan.notes.begin(), plan.notes.end());
   return preface;
 }

@@ -84,6 +84,13 @@ void check_poll_period(const GauntletSpec& spec, Duration period) {
       to_seconds(period), format_number(to_seconds(spec.recover_within)), std::ceil(3 * to_seconds(period))));
 }
 
+void refuse_rare_values(const GauntletSpec& spec) {
+  throw InputError(
+      fmt::format("not judged: the command showed a value only once in {} s, so it cannot be seen whether it recovers. "
+                  "Let it show its values more often, raise --recover-within, or leave the value out with --match",
+                  format_number(to_seconds(spec.recover_within))));
+}
+
 void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layout) {
   const std::string outputs = outputs_of(spec, layout.clean());
   const auto has_matches = [&](Source source) { return !layout.clean_runs().front()->printout(source).values.empty(); };

@@ -11,6 +11,7 @@ bool keeps_polling(const Trial& trial);
 
 void check_clean(const GauntletSpec& spec, const Trial& trial);
 void check_poll_period(const GauntletSpec& spec, Duration period);
+[[noreturn]] void refuse_rare_values(const GauntletSpec& spec);
 [[noreturn]] void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layout);
 
 }  // namespace metersim

@@ -46,7 +46,7 @@ class Scanner {
     if (!goes_on) levels_.assign(1, {});
     printout_.lines.push_back({.text = text, .end = end, .heading = heading_});
     const std::size_t first_value = printout_.values.size();
-    spans_.clear();
+    line_start_ = text.data();
     const auto is_indent = [](const Token& token) { return token.text == "\t"; };
     const auto start = goes_on ? std::ranges::find_if_not(tokens, is_indent) : tokens.begin();
     for (auto token = start; token != tokens.end(); ++token) add(*token, {token + 1, tokens.end()});
@@ -100,6 +100,7 @@ class Scanner {
                 .label = level.label,
                 .position = level.position,
                 .line = printout_.lines.size() - 1,
+                .column = static_cast<std::size_t>(token.text.data() - line_start_),
                 .phrase = level.phrase,
                 .object = level.object,
                 .words_before = line().words.size(),
@@ -111,7 +112,6 @@ class Scanner {
       if (level.object) add_mark(printout_.objects[*level.object], mark);
     }
     printout_.values.push_back(std::move(value));
-    spans_.push_back(token.text);
     ++level.position;
     level.is_cell_empty = false;
     level.has_phrase_ended = true;
@@ -151,9 +151,10 @@ class Scanner {
     std::size_t next = 0;
     std::size_t position = 0;
     for (const std::string_view group : match_->groups_in(text)) {
+      const std::size_t start = group.empty() ? 0 : static_cast<std::size_t>(group.data() - text.data());
       bool has_number = false;
-      for (; !group.empty() && next < all.size() && spans_[next].data() < group.data() + group.size(); ++next) {
-        if (spans_[next].data() + spans_[next].size() <= group.data()) continue;
+      for (; next < all.size() && all[next].column < start + group.size(); ++next) {
+        if (all[next].column + all[next].text.size() <= start) continue;
         has_number = has_number || all[next].is_missing || all[next].text == trim(group);
         printout_.values.push_back(all[next]);
       }
@@ -174,7 +175,7 @@ class Scanner {
   Printout printout_;
   std::vector<Level> levels_;
   std::optional<std::size_t> heading_;
-  std::vector<std::string_view> spans_;  ///< Of the values of the present line.
+  const char* line_start_ = nullptr;  ///< Of the text that the tokens point into.
 };
 
 }  // namespace
@@ -201,16 +202,6 @@ std::vector<std::string> Printout::marks_of(const Shown& value) const {
   std::ranges::sort(marks);
   marks.erase(std::unique(marks.begin(), marks.end()), marks.end());
   return marks;
-}
-
-std::vector<std::string_view> Printout::wording_of(const Shown& value) const {
-  if (value.object) return {};  // A key says it all.
-  const auto before = std::span(lines[value.line].words).first(std::min(value.words_before, most_marks));
-  std::vector<std::string_view> words(before.begin(), before.end());
-  if (!value.next_word.empty()) words.emplace_back(value.next_word);
-  std::erase_if(words,
-                [](std::string_view word) { return word.find_first_of("0123456789") != std::string_view::npos; });
-  return words;
 }
 
 Printout scan(std::string_view output, Notation notation, const Regex* match) {

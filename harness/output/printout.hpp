@@ -15,6 +15,7 @@ struct Shown {
   std::string label;         ///< The nearest word before it. May be empty.
   std::size_t position = 0;  ///< Among the values that follow that label.
   std::size_t line = 0;
+  std::size_t column = 0;  ///< In bytes.
 
   // What may tell it from others in the same place.
   std::vector<std::string> phrase;    ///< The words and keys since the last value.
@@ -42,9 +43,6 @@ struct Printout {
 
   /// All that stands round a value, sorted. Those that come from a heading start with ^.
   [[nodiscard]] std::vector<std::string> marks_of(const Shown& value) const;
-  /// The words next to a value and before it, which would tell a message from a reading. Codes with digits are left
-  /// out.
-  [[nodiscard]] std::vector<std::string_view> wording_of(const Shown& value) const;
 };
 
 /// With `match`, which may be null, only the values within its groups are kept.

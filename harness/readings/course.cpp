@@ -77,7 +77,9 @@ Band within_limits(Band band, const Register& value) {
 /// Steps of irrational size never come back to the same place, and spread evenly.
 double fraction_for(const Course& course, std::size_t poll) {
   constexpr std::uint64_t most_series = 1'000'003;
-  const double turns = static_cast<double>(course.ordinal) * 0.7548776662 +
+  // A negative reading that lost its sign must not look like a usual one that was kept from an earlier run.
+  const double offset = course.readings == Readings::negative ? 0.17 : 0;
+  const double turns = offset + static_cast<double>(course.ordinal) * 0.7548776662 +
                        static_cast<double>(course.series % most_series) * 0.3183098862 +
                        static_cast<double>(poll) * 0.3819660113;
   return turns - std::floor(turns);

@@ -16,7 +16,7 @@ constexpr std::size_t most_output = most_output_mib << 20;
 
 }  // namespace
 
-void add_output(Trial& trial, Source source, std::string_view piece, std::size_t earliest) {
+void add_output(Trial& trial, Source source, std::string_view piece, std::size_t earliest, Instant now) {
   Output& output = trial.output(source);
   if (piece.empty()) return;
   if (output.is_full || output.text.size() + piece.size() > most_output) {
@@ -24,10 +24,7 @@ void add_output(Trial& trial, Source source, std::string_view piece, std::size_t
     return;
   }
   output.text += piece;
-  const TurnStamp stamp{output.text.size() - 1, earliest, trial.turns.size()};
-  const bool is_at_the_same_time = !output.stamps.empty() && output.stamps.back().earliest == earliest &&
-                                   output.stamps.back().latest == stamp.latest;
-  (is_at_the_same_time ? output.stamps.back() : output.stamps.emplace_back()) = stamp;
+  output.stamps.push_back({output.text.size() - 1, earliest, trial.turns.size(), now});
 }
 
 ChannelEnds open_pipe() {
@@ -61,7 +58,8 @@ std::optional<std::string> read_available(const Fd& fd) {
 }
 
 Capture::Capture(Loop& loop, ChannelEnds channel, Trial& trial, Source source)
-    : channel_(std::move(channel)),
+    : loop_(loop),
+      channel_(std::move(channel)),
       trial_(trial),
       source_(source),
       watch_(loop, channel_.reading.get(), [this] { read_some(); }) {}
@@ -73,7 +71,7 @@ bool Capture::read_some() {
   const std::size_t last_space = piece.find_last_of(" \t\r\n");
   std::size_t whole = last_space == std::string::npos ? 0 : last_word_.size() - piece.size() + last_space + 1;
   if (last_word_.size() > most_output) whole = last_word_.size();
-  add_output(trial_, source_, std::string_view(last_word_).substr(0, whole), trial_.turns.size());
+  add_output(trial_, source_, std::string_view(last_word_).substr(0, whole), trial_.turns.size(), loop_.now());
   last_word_.erase(0, whole);
   return !piece.empty();
 }
@@ -85,7 +83,7 @@ void Capture::catch_up() {
 
 void Capture::finish(bool is_whole) {
   catch_up();
-  if (is_whole) add_output(trial_, source_, last_word_, trial_.turns.size());
+  if (is_whole) add_output(trial_, source_, last_word_, trial_.turns.size(), loop_.now());
 }
 
 }  // namespace metersim

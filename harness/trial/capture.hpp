@@ -5,7 +5,7 @@
 namespace metersim {
 
 /// Adds to one of a trial's outputs, up to the limit. `earliest` is the number of turns when the piece was asked for.
-void add_output(Trial& trial, Source source, std::string_view piece, std::size_t earliest);
+void add_output(Trial& trial, Source source, std::string_view piece, std::size_t earliest, Instant now);
 
 /// The end that this process reads, without blocking, and the end that a command writes. Throws an InputError.
 struct ChannelEnds {
@@ -34,6 +34,7 @@ class Capture {
  private:
   bool read_some();
 
+  Loop& loop_;
   ChannelEnds channel_;
   Trial& trial_;
   Source source_;

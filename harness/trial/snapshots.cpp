@@ -14,12 +14,13 @@ constexpr Duration longest_probe = std::chrono::seconds(30);
 
 }  // namespace
 
-void Snapshots::add(std::string text, std::size_t earliest) {
+void Snapshots::add(std::string text, std::size_t earliest, Instant now) {
   // A run may well write what the last one left, if the readings were the same.
   const bool is_first = trial_.output(source_).text.empty();
   if (text.empty() || (text == last_ && !is_first)) return;
   const bool has_grown = last_.ends_with('\n') && text.starts_with(last_) && text != last_;
-  add_output(trial_, source_, text.substr(has_grown ? last_.size() : 0) + (text.ends_with('\n') ? "" : "\n"), earliest);
+  add_output(trial_, source_, text.substr(has_grown ? last_.size() : 0) + (text.ends_with('\n') ? "" : "\n"), earliest,
+             now);
   last_ = std::move(text);
 }
 
@@ -67,7 +68,7 @@ void OutputFile::look() {
   if (!has_an_ending && !is_at_rest) return;
   if (!has_an_ending && is_full_buffer) text.erase(text.rfind('\n') + 1);
   taken_ = seen;
-  snapshots_.add(std::move(text), trial_.turns.size());
+  snapshots_.add(std::move(text), trial_.turns.size(), loop_.now());
 }
 
 void OutputFile::finish() {
@@ -112,7 +113,7 @@ bool Probe::read_output() {
 
 void Probe::take() {
   trial_.probe_errors = read_available(errors_.reading).value_or("");
-  snapshots_.add(to_utf8(text_, detect_encoding(text_)), started_at_turn_);
+  snapshots_.add(to_utf8(text_, detect_encoding(text_)), started_at_turn_, loop_.now());
 }
 
 void Probe::stop() {

@@ -14,7 +14,7 @@ class Snapshots {
   /// What is there before the master starts is none of its work.
   void start_from(std::string text) { last_ = std::move(text); }
   /// `earliest` is the number of turns when the look began.
-  void add(std::string text, std::size_t earliest);
+  void add(std::string text, std::size_t earliest, Instant now);
 
  private:
   Trial& trial_;

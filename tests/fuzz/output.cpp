@@ -23,7 +23,7 @@ Trial trial_that_prints(std::string_view pattern, int series) {
     voltage.servings.push_back(serving);
     std::string text;
     for (const char c : pattern) text += c == '$' ? fmt::format("{:.2f}", serving.number) : std::string(1, c);
-    add_output(trial, Source::output, text + "\n", trial.turns.size());
+    add_output(trial, Source::output, text + "\n", trial.turns.size(), trial.ended_at);
   }
   return trial;
 }

@@ -60,21 +60,23 @@ Trial FakeMaster::run(Readings readings, std::uint64_t series, const std::string
   Polled shown(reads.size());
   bool has_failed = false;
   for (std::size_t poll = 0; poll < polls; ++poll) {
+    if (has_failed && habit == Habit::lags_unseen)
+      add_output(trial, Source::output, print(last_read), trial.turns.size(), link.now());
     Polled read(reads.size());
     for (std::size_t i = 0; i < reads.size() && !(has_failed && habit == Habit::hangs_up); ++i) {
       if (const auto pdu = request(link, reads[i])) read[i] = decode(ByteView(*pdu).subspan(2), i);
     }
     Polled now_shown = as_shown(habit, read, last_read, shown, has_failed);
-    output += print(now_shown);
+    if (!has_failed || habit != Habit::lags_unseen) output += print(now_shown);
     // A frozen master holds what it had before the failure.
     const bool fails = std::ranges::count(read, std::optional<double>()) > 0;
     if (!fails || habit != Habit::freezes) shown = std::move(now_shown);
     has_failed = has_failed || fails;
     last_read = read;
-    if (!is_buffered) add_output(trial, Source::output, std::exchange(output, ""), trial.turns.size());
+    if (!is_buffered) add_output(trial, Source::output, std::exchange(output, ""), trial.turns.size(), link.now());
     link.wait(std::chrono::milliseconds(100));
   }
-  add_output(trial, Source::output, output, trial.turns.size());
+  add_output(trial, Source::output, output, trial.turns.size(), link.now());
   trial.ending = {is_daemon ? Ending::Kind::stopped : Ending::Kind::exited, has_failed ? status : 0};
   trial.ended_at = link.now();
   return trial;

@@ -11,7 +11,17 @@ using Polled = std::vector<std::optional<double>>;
 /// A master on a fake clock, which polls a meter over Modbus TCP every 100 ms and leaves a trial.
 struct FakeMaster {
   /// What it does after a read has failed.
-  enum class Habit : std::uint8_t { careful, prints_zero, shifts, holds_once, freezes, lags, dies, hangs_up };
+  enum class Habit : std::uint8_t {
+    careful,
+    prints_zero,
+    shifts,
+    holds_once,
+    freezes,
+    lags,
+    lags_unseen,
+    dies,
+    hangs_up
+  };
 
   std::string meter = "ohr-d23";
   std::vector<std::string> set;

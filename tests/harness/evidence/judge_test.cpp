@@ -49,6 +49,7 @@ TEST_CASE("a wrong value is named, with whose it is") {
         "WRONG DATA: voltage_a: expected 214.29, got 186.43, from the faulty reply");
   CHECK(master.under("wrong_unit:nth=1") == "recovered: ");
   master.habit = Habit::prints_zero;
+  CHECK_CONTAINS(master.under("exception:nth=4"), "though the meter gave no value");
   CHECK(master.under("exception:nth=1") == "WRONG DATA: voltage_a: got 0, though the meter gave no value");
 }
 
@@ -75,6 +76,61 @@ TEST_CASE("a master that polls a dead link is stuck, though the meter hears noth
   CHECK(master.under("silence:nth=2").starts_with("failed safely"));
   master.print = [](const Polled& values) { return values[0] ? plain_lines(values) : "not connected\n"; };
   CHECK(master.under("silence:nth=2").starts_with("STUCK"));
+}
+
+TEST_CASE("a master that prints a waiting reply before its request is heard is stuck") {
+  for (const bool is_daemon : {false, true}) {
+    const FakeMaster master{
+        .reads = {voltage}, .print = plain_lines, .habit = Habit::lags_unseen, .is_daemon = is_daemon};
+    CHECK(master.under("silence:nth=2").starts_with("STUCK"));
+  }
+}
+
+TEST_CASE("a frozen number is not fresh when the reading comes back to it") {
+  const FakeMaster master{
+      .reads = {voltage}, .print = lines("volts {1:.0f}"), .habit = Habit::freezes, .polls = 200, .is_daemon = true};
+  const auto layout = master.learn();
+  CHECK(Judge(*layout, std::chrono::seconds(15)).of_fault(master.run(Readings::usual, 1, "silence:nth=2")).verdict ==
+        Verdict::stuck);
+}
+
+TEST_CASE("another status word does not hide a wrong value, and a message is named") {
+  const auto under_silence = [](const std::string& failed) {
+    const auto print = [failed](const Polled& values) {
+      return values[0] ? fmt::format("INFO voltage={:.2f} V ok\n", *values[0]) : failed;
+    };
+    return FakeMaster{.reads = {voltage}, .print = print, .polls = 1}.under("silence");
+  };
+  for (const char* line : {"WARN voltage=0.00 V ok", "INFO voltage=0.00 V LOW", "CRITICAL voltage=198.66 V low",
+                           "INFO ALARM voltage=0.00 V ok"})
+    CHECK(under_silence(line).starts_with("WRONG DATA"));
+  CHECK(under_silence("discarding reply, voltage=198.66 V ok") ==
+        "failed safely: values missing, none wrong; taken for a message: \"discarding reply, voltage=198.66 V ok\"");
+}
+
+TEST_CASE("a daemon that ends with status 0 at an error is stuck") {
+  const FakeMaster master{.print = plain_lines, .is_daemon = true};
+  const auto layout = master.learn();
+  Trial trial = FakeMaster{.print = plain_lines, .polls = 1}.run(Readings::usual, 1, "silence:nth=3");
+  CHECK(Judge(*layout, std::chrono::seconds(1)).of_fault(trial).verdict == Verdict::stuck);
+  trial.ending.code = 1;
+  CHECK(Judge(*layout, std::chrono::seconds(1)).of_fault(trial).verdict == Verdict::failed_safely);
+}
+
+TEST_CASE("a sign may be shown as a word, or as another field") {
+  FakeMaster master = reading(power, [](ByteView data) { return std::bit_cast<float>(both_words(data)) / 10; });
+  const auto with_negative_power = [&](const std::string& pattern) {
+    master.print = [pattern](const Polled& values) {
+      const double watts = values[0].value_or(0);
+      return fmt::format(fmt::runtime(pattern), std::abs(watts), watts < 0 ? "export" : "import", std::max(watts, 0.0),
+                         std::max(-watts, 0.0));
+    };
+    return master.with(Readings::negative);
+  };
+  CHECK(with_negative_power("{0:.1f} W {1}\n") == "read correctly: active_power_a");
+  CHECK(with_negative_power("in={2:.1f} out={3:.1f}\n") == "read correctly: active_power_a");
+  CHECK_CONTAINS(with_negative_power("{0:.1f} W\n"), "sign lost");
+  CHECK_CONTAINS(with_negative_power("in={2:.1f}\n"), "turned into 0");
 }
 
 TEST_CASE("a refused write must be noticed") {
@@ -181,6 +237,8 @@ TEST_CASE("a sum of phases is held against a clean run") {
   master.habit = Habit::holds_once;
   CHECK(master.under("silence:nth=3").starts_with("recovered"));
   master.habit = Habit::freezes;
+  CHECK(master.under("silence:nth=3").starts_with("STUCK"));
+  master.is_daemon = true;
   CHECK(master.under("silence:nth=3").starts_with("STUCK"));
   master.habit = Habit::prints_zero;
   CHECK(master.under("silence:nth=3") == "WRONG DATA: sum: expected 461.20, got 231.20");
