@@ -65,9 +65,9 @@ void classify(OutputField& field, std::size_t rivals, const Lesson& lesson, Nota
   if (lesson.is_daemon) std::ranges::for_each(field.columns, drop_leading_zeros);
   if (field.ties = find_ties(field.columns, rivals); !field.ties.empty()) {
     field.kind = Kind::moving;
-  } else if (field.ties = find_steady_ties(field.columns, lesson.reads_no_reading); !field.ties.empty()) {
+  } else if (field.ties = find_steady_ties(field.columns, lesson.steady_rule); !field.ties.empty()) {
     field.kind = Kind::steady;
-  } else if (const auto name = text_register_in(field.columns); name && lesson.reads_no_reading) {
+  } else if (const auto name = text_register_in(field.columns); name && lesson.steady_rule == SteadyRule::any) {
     field.kind = Kind::steady;
     field.name = *name;
   } else if (follows_the_readings(field.columns, notation)) {

@@ -32,7 +32,7 @@ struct Lesson {
   /// If the readings moved, the first and the last run had the same ones, and the others had others.
   std::vector<const Transcript*> runs;
   bool is_daemon = false;
-  bool reads_no_reading = false;
+  SteadyRule steady_rule = SteadyRule::readings;
 };
 
 /// Splits what a place showed into fields, in the way that ties most of it to quantities.

@@ -33,7 +33,8 @@ OutputLayout::OutputLayout(std::vector<Trial> clean, std::optional<Regex> match,
     : trials_(std::move(clean)), match_(std::move(match)) {
   lesson_.is_daemon = is_daemon;
   const auto is_reading = [](const auto& entry) { return entry.second.is_reading; };
-  lesson_.reads_no_reading = std::ranges::none_of(trials_.front().quantities, is_reading);
+  if (std::ranges::none_of(trials_.front().quantities, is_reading))
+    lesson_.steady_rule = match_ ? SteadyRule::any : SteadyRule::named;
 
   Notations best = all_in(Notation::plain);
   std::array<std::size_t, source_names.size()> most_digits{};

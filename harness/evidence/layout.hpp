@@ -16,7 +16,7 @@ class OutputLayout {
 
   [[nodiscard]] bool is_daemon() const { return lesson_.is_daemon; }
   [[nodiscard]] bool has_match() const { return match_.has_value(); }
-  [[nodiscard]] bool reads_no_reading() const { return lesson_.reads_no_reading; }
+  [[nodiscard]] bool reads_no_reading() const { return lesson_.steady_rule != SteadyRule::readings; }
   [[nodiscard]] const std::vector<const Transcript*>& clean_runs() const { return lesson_.runs; }
   [[nodiscard]] const Trial& clean() const { return trials_.front(); }
   [[nodiscard]] const std::map<PlaceKey, OutputPlace>& places() const { return places_; }

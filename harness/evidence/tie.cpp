@@ -5,6 +5,8 @@
 #include <cmath>
 #include <set>
 
+#include "sim/base/text.hpp"
+
 namespace metersim {
 namespace {
 
@@ -111,6 +113,28 @@ std::set<std::size_t> likely_servings(const Weight& weight, const Quantity& quan
   return likely;
 }
 
+bool has_always(const Quantity& quantity, double number) {
+  return std::ranges::all_of(quantity.servings, [&](const Serving& serving) { return serving.number == number; });
+}
+
+bool is_steady(const std::string& name, Columns columns) {
+  const Quantity* first = columns.front().run->quantity(name);
+  return std::ranges::all_of(columns, [&](const Column& column) {
+    const Quantity* quantity = column.run->quantity(name);
+    return quantity != nullptr && first != nullptr && has_always(*quantity, first->servings.front().number);
+  });
+}
+
+/// Whether a value stands after the quantity's name, a part of it, or its address.
+bool is_named_by(const Shown& shown, const std::string& name, const Quantity& quantity) {
+  const std::string_view own = std::string_view(name).substr(name.rfind(':') + 1);
+  return std::ranges::any_of(shown.phrase, [&](const std::string& word) {
+    if (const auto number = parse_integer(word)) return *number == quantity.address || *number - 1 == quantity.address;
+    const std::string lowered = lower(word);
+    return lowered == own || (word.size() > 2 && std::ranges::count(split(own, '_'), lowered) > 0);
+  });
+}
+
 class TieSearch {
  public:
   /// `least_evidence` is what a plain tie needs, from evidence_for.
@@ -120,10 +144,10 @@ class TieSearch {
   [[nodiscard]] const Weight& weight() const { return weight_; }
 
   /// Tries each power of ten, of the value or of the number on the wire, that would explain the pivot.
-  void try_round_factors(const std::string& name, const Quantity& quantity, std::size_t decodings) {
+  void try_round_factors(const std::string& name, const Quantity& quantity) {
     constexpr double most_powers = 9;
     const std::vector<Decoding> all = decodings_of(quantity);
-    for (std::size_t i = 0; i < std::min(decodings, all.size()); ++i) {
+    for (std::size_t i = 0; i < all.size(); ++i) {
       std::set<double> factors;
       for (const double ratio : ratios(quantity, i)) {
         for (const double base : {1.0, 1 / quantity.resolution}) {
@@ -192,18 +216,6 @@ std::vector<Tie> ties_of_vanished_value(Columns columns, const Weight& weight) {
   return {as_it_is};
 }
 
-bool has_always(const Quantity& quantity, double number) {
-  return std::ranges::all_of(quantity.servings, [&](const Serving& serving) { return serving.number == number; });
-}
-
-bool is_steady(const std::string& name, Columns columns) {
-  const Quantity* first = columns.front().run->quantity(name);
-  return std::ranges::all_of(columns, [&](const Column& column) {
-    const Quantity* quantity = column.run->quantity(name);
-    return quantity != nullptr && first != nullptr && has_always(*quantity, first->servings.front().number);
-  });
-}
-
 }  // namespace
 
 bool Tie::explains(const Numeral& number, double decoded) const {
@@ -232,27 +244,38 @@ std::vector<Tie> find_ties(Columns columns, std::size_t rivals) {
   if (weight.are_all_numbers && weight.distinct == std::set{0.0}) return ties_of_vanished_value(columns, weight);
   if (!weight.are_all_numbers || weight.distinct.size() < 2) return {};
   const auto& quantities = weight.pivot_column->run->trial().quantities;
-  for (const auto& [name, quantity] : quantities) search.try_round_factors(name, quantity, SIZE_MAX);
+  const auto moves = [&](const std::string& name) { return !is_steady(name, columns); };
+  for (const auto& [name, quantity] : quantities) {
+    if (moves(name)) search.try_round_factors(name, quantity);
+  }
   std::vector<Tie> ties = search.finish();
   if (!ties.empty() || weight.distinct.size() < 3 || weight.most_digits < telling_digits) return ties;
-  for (const auto& [name, quantity] : quantities) search.try_any_factor(name, quantity);
+  for (const auto& [name, quantity] : quantities) {
+    if (moves(name)) search.try_any_factor(name, quantity);
+  }
   return search.finish();
 }
 
-std::vector<Tie> find_steady_ties(Columns columns, bool takes_any) {
-  TieSearch search(columns, 0);
-  const Weight& weight = search.weight();
-  if (!weight.are_all_numbers || weight.distinct.size() != 1) return {};
+std::vector<Tie> find_steady_ties(Columns columns, SteadyRule rule) {
+  const Weight weight = weigh(columns);
+  if (!weight.are_all_numbers || weight.distinct.size() != 1 || columns.front().samples.empty()) return {};
+  const Shown& shown = *columns.front().samples.front().shown;
   const bool is_telling = weight.most_digits >= 3 || (weight.most_digits > 0 && weight.finest_step < 1);
-  if (!is_telling && !takes_any) return {};
   std::vector<Tie> ties;
   for (const auto& [name, quantity] : columns.front().run->trial().quantities) {
-    if (!(quantity.is_reading || takes_any) || !quantity.text.empty() || !is_steady(name, columns)) continue;
-    if (weight.pivot != nullptr) search.try_round_factors(name, quantity, 1);
-    if (weight.pivot == nullptr && has_always(quantity, 0)) ties.push_back({name});
+    if (!quantity.text.empty() || !is_steady(name, columns)) continue;
+    const bool is_picked = rule == SteadyRule::any || is_named_by(shown, name, quantity);
+    const bool counts = quantity.is_reading ? is_telling || is_picked : rule != SteadyRule::readings && is_picked;
+    if (!counts) continue;
+    const double wire = 1 / quantity.resolution;
+    for (const double factor : {1.0, wire, 0.001, 1000.0}) {
+      Tie tie{.quantity = name, .factor = factor, .is_wire = factor == wire, .finest_step = weight.finest_step};
+      const bool is_rounded_away = shown.number.value_or(Numeral{}).digits < 2 && factor != 1 && factor != wire;
+      if (is_rounded_away || !fits(tie, columns)) continue;
+      ties.push_back(tie);
+      break;
+    }
   }
-  if (weight.pivot != nullptr) ties = search.finish();
-  std::erase_if(ties, [](const Tie& tie) { return tie.rank != Rank::plain; });
   return ties;
 }
 

@@ -40,8 +40,14 @@ struct Column {
 /// fields are tried, which `rivals` counts, the more digits it takes to rule out chance.
 std::vector<Tie> find_ties(std::span<const Column> columns, std::size_t rivals);
 
-/// For columns that always show the same: the quantities that always had that value. Since a unit id or a flag could
-/// equal one by chance, only readings of a telling size count, unless `takes_any` is set.
-std::vector<Tie> find_steady_ties(std::span<const Column> columns, bool takes_any);
+/// Which values that do not move may be tied. A unit id or a flag could equal one by chance.
+enum class SteadyRule : std::uint8_t {
+  readings,  ///< Those with a telling number of digits, or under their own name or address.
+  named,     ///< Also settings and states under their name or address: the master reads no reading.
+  any,       ///< The same, and --match has picked the values.
+};
+
+/// For columns that always show the same: the quantities that always had that value.
+std::vector<Tie> find_steady_ties(std::span<const Column> columns, SteadyRule rule);
 
 }  // namespace metersim

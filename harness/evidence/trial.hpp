@@ -59,10 +59,11 @@ struct Quantity {
   bool is_reading = false;
   double rollover = 0;          ///< What a counter loses when it rolls over; 0 for anything else.
   std::uint8_t words_read = 0;  ///< A bit for each, the first lowest.
-  std::string text;             ///< Of a text register.
+  std::optional<std::int64_t> address;
+  std::string text;  ///< Of a text register.
   std::vector<Serving> servings;
 
-  auto fields() { return std::tie(unit, codec, resolution, is_reading, rollover, words_read, text, servings); }
+  auto fields() { return std::tie(unit, codec, resolution, is_reading, rollover, words_read, address, text, servings); }
 };
 
 enum class Source : std::uint8_t { output, errors, file, probe };

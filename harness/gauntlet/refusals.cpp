@@ -99,11 +99,13 @@ void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layou
     throw InputError("--match matches nothing in the clean run's output" + outputs);
   std::string advice =
       "Let it print the values that it reads, or name where they go with --output FILE or --probe COMMAND.";
-  if (layout.reads_no_reading())
+  if (layout.reads_no_reading()) {
     advice =
-        "It reads no register that counts as a reading. Let it read one, or mark one in the profile with \"reading\": "
-        "true.";
-  if (spec.match) advice += " Try without --match.";
+        "It reads no register that counts as a reading. Let it read one, mark one in the profile with \"reading\": "
+        "true, "
+        "or pick the values out with --match.";
+  }
+  if (spec.match && !layout.reads_no_reading()) advice += " Try without --match.";
   throw InputError(
       "not judged: no reading shows in the command's output, and it does not notice when the readings change.\n" +
       advice + outputs);

@@ -89,7 +89,16 @@ class Scanner {
     if (token.kind == Kind::word) line().words.emplace_back(token.text);
   }
 
+  /// As in "65533 (-3)". It comes only with some values, and so must not take a position.
+  [[nodiscard]] bool is_signed_twin(const Token& token) const {
+    if (printout_.values.empty() || !token.number || token.number->value >= 0) return false;
+    const Shown& before = printout_.values.back();
+    const bool is_on_this_line = before.line == printout_.lines.size() - 1;
+    return is_on_this_line && before.number && before.number->value == token.number->value + 0x10000;
+  }
+
   void add_value(const Token& token, std::span<const Token> following) {
+    if (is_signed_twin(token)) return;
     Level& level = levels_.back();
     const auto next = std::ranges::find_if(following, [](const Token& other) { return other.kind != Kind::mark; });
     const bool is_word_next = next != following.end() && next->kind == Kind::word;

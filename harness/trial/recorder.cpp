@@ -152,6 +152,7 @@ void Recorder::note_registers(const Meter& meter, const Message& request, const 
     Quantity& served = quantity(meter, value.name);
     if (served.servings.empty()) {
       served = {value.unit, value.codec, value.codec.scale, readings_.contains(&value), rollover_of(value)};
+      served.address = value.address;
       if (value.codec.is_text()) served.text = value.codec.format(meter.contents(value));
     }
     served.words_read |= touch_of(read, *slice, false).words;

@@ -254,6 +254,31 @@ TEST_CASE("a value that --set holds is judged, and a flag beside it is not") {
   CHECK(master.under("silence:nth=1") == "WRONG DATA: voltage_a: expected 110, got 0");
 }
 
+TEST_CASE("a master that reads only a setting is judged where it names it") {
+  FakeMaster master = reading("03 09 04 00 01", [](ByteView data) { return word_at(data, 0); });
+  master.habit = Habit::prints_zero;
+  for (const char* pattern : {"version 1 rate 1000\n[2308]: {1}", "up 1 ratio {1}"}) {
+    master.print = lines(pattern);
+    CHECK(recognition_of(*master.learn()).fields.size() == 1);
+    CHECK(master.under("silence") == "WRONG DATA: ct_ratio: expected 1, got 0");
+  }
+  master.print = lines("done 1");
+  CHECK(master.under("silence") == "nothing is recognised");
+}
+
+TEST_CASE("a register that is also shown as signed is one value") {
+  FakeMaster master = reading("03 06 00 00 02", both_words);
+  master.print = [](const Polled& values) {
+    const auto both = static_cast<std::uint32_t>(values[0].value_or(0));
+    const auto line = [](int address, std::uint16_t word) {
+      return fmt::format("[{}]: {}{}\n", address, word, word < 0x8000 ? "" : fmt::format(" ({})", word - 0x10000));
+    };
+    return line(1536, both >> 16) + line(1537, both & 0xFFFF);
+  };
+  CHECK(recognition_of(*master.learn()).fields.size() == 1);
+  CHECK(master.with(Readings::rolling) == "read correctly: energy_active_import");
+}
+
 TEST_CASE("what does not follow the readings is no evidence") {
   const auto verdict_for = [](const std::function<std::string()>& text) {
     return FakeMaster{.print = [text](const Polled&) { return text(); }}.under("silence:nth=1");
