@@ -26,8 +26,10 @@ bool has_polled_enough(const Trial& so_far, Duration least_time) {
   constexpr std::size_t plenty = 1000;
   if (so_far.turns.empty()) return false;
   const std::size_t latest_new = std::ranges::find(so_far.turns, so_far.asks.size() - 1, &Turn::ask)->poll;
-  const bool has_had_time = so_far.ended_at >= so_far.turns.front().at + least_time || so_far.polls() > plenty;
-  return so_far.polls() >= latest_new + 4 && has_had_time;
+  const auto is_long = [](const Output& output) { return output.text.size() > (most_output_mib << 20) / 16; };
+  const bool has_plenty = so_far.polls() > plenty || std::ranges::any_of(so_far.outputs, is_long);
+  const bool has_had_time = so_far.ended_at >= so_far.turns.front().at + least_time;
+  return so_far.polls() >= latest_new + 4 && (has_had_time || has_plenty);
 }
 
 /// Lets the user know long before the timeout. It never stops the command.
@@ -65,13 +67,13 @@ class Study {
     const std::string shared = spec_.jobs > 1 ? shared_between_runs(spec_) : "";
     if (!shared.empty())
       baseline_.notes.push_back(fmt::format("The rows run one by one: they would share {}.", shared));
+    baseline_.watch_time = std::chrono::milliseconds(spec_.watch.probe.empty() ? 300 : 1000);
     baseline_.jobs = shared.empty() ? spec_.jobs : 1;
 
     Trials moving = run_moving();
     if (has_failed(moving) && baseline_.jobs > 1) moving = run_moving_alone();
     if (has_failed(moving)) {
       learn_from_steady_runs();
-      check_fails_again();
     } else {
       learn_from_moving_runs(std::move(moving));
     }
@@ -80,6 +82,7 @@ class Study {
   }
 
  private:
+  [[nodiscard]] TrialSpec healthy(Readings readings) const { return baseline_.healthy_trial(spec_, readings); }
   static bool has_failed(const Trials& trials) { return trials.back().ending.status() != 0; }
 
   /// Stops at one that ends with another status than 0, which is then the only one returned.
@@ -100,16 +103,12 @@ class Study {
   }
 
   /// Three sets of readings, and then the first again: what differs between those two changes by itself.
-  Trials run_moving(std::optional<Duration> least_time = std::nullopt) {
-    std::vector<TrialSpec> specs(4, healthy_trial(spec_, Readings::usual));
+  Trials run_moving() {
+    std::vector<TrialSpec> specs(4, healthy(Readings::usual));
     specs[1].series += 1;
     specs[2].series += 2;
     if (!spec_.watch.is_daemon) specs[0].is_enough = daemon_hint();
-    for (TrialSpec& trial : specs) {
-      if (least_time)
-        trial.is_enough = [least_time](const Trial& so_far) { return has_polled_enough(so_far, *least_time); };
-    }
-    return run_until_failure(std::move(specs), least_time ? "4 longer clean runs" : "4 clean runs");
+    return run_until_failure(std::move(specs), "4 clean runs");
   }
 
   Trials run_moving_alone() {
@@ -122,7 +121,9 @@ class Study {
   }
 
   Trials run_steady() {
-    return run_until_failure({2, healthy_trial(spec_, Readings::steady)}, "2 clean runs with steady readings");
+    Trials steady = run_until_failure({2, healthy(Readings::steady)}, "2 clean runs with steady readings");
+    for (const Trial& trial : steady) check_clean(spec_, trial);
+    return steady;
   }
 
   void learn(Trials trials) {
@@ -140,7 +141,8 @@ class Study {
     // A daemon may hand its values over in batches.
     const auto shows_too_little = [&] { return shows_nothing() || Pace(*baseline_.layout).has_unwatched_changes(); };
     if (spec_.watch.is_daemon && shows_too_little()) {
-      learn(run_moving(spec_.recover_within));
+      baseline_.watch_time = spec_.recover_within;
+      learn(run_moving());
       if (!shows_nothing() && shows_too_little()) refuse_rare_values(spec_);
     }
     if (baseline_.layout->has_field(OutputField::Kind::derived)) baseline_.layout->learn_steady_texts(run_steady());
@@ -157,14 +159,12 @@ class Study {
   /// A test that allows 200 to 260 V takes the usual readings, and checks its values all the same.
   bool refuses_unusual_readings() {
     return has_failed(
-        run_until_failure({healthy_trial(spec_, Readings::large), healthy_trial(spec_, Readings::negative)},
-                          "2 runs with unusual readings"));
+        run_until_failure({healthy(Readings::large), healthy(Readings::negative)}, "2 runs with unusual readings"));
   }
 
   void learn_from_steady_runs() {
-    const auto failing = failing_;
     learn(run_steady());
-    failing_ = failing;
+    check_fails_again();
     if (spec_.watch.is_daemon && baseline_.layout->places().empty()) refuse_without_evidence(spec_, *baseline_.layout);
     baseline_.readings = Readings::steady;
     baseline_.notes.emplace_back(
@@ -178,6 +178,7 @@ class Study {
     if (!has_failed(again))
       throw InputError(
           "a clean run failed, and the same run then passed; nothing can be judged until the command is reliable");
+    check_is_no_crash(spec_, failing_.value_or(TrialSpec{}), again.back());
   }
 
   const GauntletSpec& spec_;
@@ -189,12 +190,11 @@ class Study {
 
 }  // namespace
 
-TrialSpec healthy_trial(const GauntletSpec& spec, Readings readings) {
-  TrialSpec trial = spec.trial(readings);
+TrialSpec Baseline::healthy_trial(const GauntletSpec& spec, Readings kind) const {
+  TrialSpec trial = spec.trial(kind);
   trial.master.timeout = spec.master.timeout.value_or(clean_timeout);
-  const Duration least_time = std::chrono::milliseconds(spec.watch.probe.empty() ? 300 : 1000);
   if (spec.watch.is_daemon)
-    trial.is_enough = [least_time](const Trial& so_far) {
+    trial.is_enough = [least_time = watch_time](const Trial& so_far) {
       return so_far.overflowed || has_polled_enough(so_far, least_time);
     };
   return trial;

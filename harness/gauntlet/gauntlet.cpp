@@ -28,6 +28,14 @@ std::set<std::string> quantities_shown(const OutputLayout& layout) {
   return shown;
 }
 
+void warn_of_idle_sources(const Watch& watch, const Trial& clean, Recognition& recognition) {
+  for (const Source source : {Source::file, Source::probe}) {
+    if (!watch.has(source) || std::ranges::count(recognition.fields, source, &Recognised::source) > 0) continue;
+    const std::string_view gave = clean.output(source).text.empty() ? "nothing" : "no reading";
+    recognition.warnings.push_back(fmt::format("{} gave {}, so it is not judged.", name_of(source), gave));
+  }
+}
+
 }  // namespace
 
 Gauntlet::Gauntlet(GauntletSpec spec, Progress progress) : spec_(std::move(spec)), progress_(std::move(progress)) {
@@ -49,13 +57,7 @@ std::optional<Preface> Gauntlet::prepare() {
     if (!is_skipped(fault.text)) add_fault_row(fault);
   }
   Preface preface{recognition_of(layout), baseline_.notes};
-  for (const Source source : {Source::file, Source::probe}) {
-    const bool is_given = !(source == Source::file ? spec_.watch.output : spec_.watch.probe).empty();
-    if (!is_given || std::ranges::count(preface.recognition.fields, source, &Recognised::source) > 0) continue;
-    preface.recognition.warnings.push_back(
-        fmt::format("{} gave {}, so it is not judged.", name_of(source),
-                    layout.clean().output(source).text.empty() ? "nothing" : "no reading"));
-  }
+  warn_of_idle_sources(spec_.watch, layout.clean(), preface.recognition);
   preface.notes.insert(preface.notes.end(), plan.notes.begin(), plan.notes.end());
   return preface;
 }
@@ -73,7 +75,7 @@ void Gauntlet::add_readings_rows() {
     if (!is_wanted && !(readings == Readings::usual && is_failure(usual.verdict))) continue;
     Entry& entry = entries_.emplace_back();
     entry.row.name = fmt::format("{}:{}", readings_kind, name_of(readings));
-    entry.trial = healthy_trial(spec_, readings);
+    entry.trial = baseline_.healthy_trial(spec_, readings);
     if (readings != Readings::usual) continue;
     settle(entry, usual);
     entry.trial.reset();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <csignal>
 
 #include "harness/evidence/crash.hpp"
 #include "sim/base/error.hpp"
@@ -36,8 +37,7 @@ std::string advice_on_timeout(const GauntletSpec& spec, const Trial& trial) {
 std::string outputs_of(const GauntletSpec& spec, const Trial& trial) {
   std::string text;
   for (const Source source : {Source::output, Source::errors, Source::file, Source::probe}) {
-    const std::string& given = source == Source::file ? spec.watch.output : spec.watch.probe;
-    if (is_sampled(source) && given.empty()) continue;
+    if (!spec.watch.has(source)) continue;
     const std::string quote = quoted_end(trial.output(source).text);
     text += fmt::format("\n{}:{}", name_of(source), quote.empty() ? " nothing" : quote);
     if (source == Source::probe) text += quoted_end(trial.probe_errors);
@@ -73,6 +73,17 @@ void check_clean(const GauntletSpec& spec, const Trial& trial) {
   if (std::ranges::none_of(trial.turns, &Turn::is_answered))
     throw InputError("no request of the clean run was answered" + see);
   if (trial.overflowed) throw InputError(fmt::format("the clean run printed more than {} MiB", most_output_mib));
+}
+
+void check_is_no_crash(const GauntletSpec& spec, const TrialSpec& moving, const Trial& trial) {
+  const auto crash = crash_in(trial);
+  const bool is_failed_assertion = trial.ending.status() == 128 + SIGABRT;
+  if (!crash || is_failed_assertion) return;
+  GauntletSpec reseeded = spec;
+  const auto seed = std::ranges::find(reseeded.run_words, "--seed");
+  if (seed != reseeded.run_words.end()) reseeded.run_words.erase(seed, seed + 2);
+  throw InputError(fmt::format("the command crashes when the readings change, with no fault: {}\nTo see it: {}", *crash,
+                               reseeded.run_line(moving.readings, {"--seed", std::to_string(moving.series)})));
 }
 
 void check_poll_period(const GauntletSpec& spec, Duration period) {

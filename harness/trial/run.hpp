@@ -12,6 +12,9 @@ struct Watch {
   std::string output;  ///< A file, with placeholders.
   std::string probe;   ///< A shell command, with placeholders.
 
+  [[nodiscard]] bool has(Source source) const {
+    return !is_sampled(source) || !(source == Source::file ? output : probe).empty();
+  }
   [[nodiscard]] bool has_dir() const { return !output.empty() || !probe.empty(); }
 };
 

@@ -118,17 +118,26 @@ def test_match_narrows_the_search(metersim):
     assert verdict(r"voltage_a ([\d.]+)") == "failed safely"
 
 
-@pytest.mark.parametrize("check", ["== 23000", "< 30000"])
-def test_a_command_that_checks_its_values_is_judged_by_its_status(metersim, check):
-    script = f"""
+def checker(check):
+    return "--", sys.executable, "-Sc", f"""
 import os, socket
 link = socket.create_connection((os.environ["METERSIM_HOST"], os.environ["METERSIM_PORT"]))
 link.send(bytes([0, 1, 0, 0, 0, 6, 1, 3, 1, 0, 0, 2]))
 reply = link.recv(13)
 assert len(reply) == 13 and int.from_bytes(reply[9:], "big") {check}
 """
-    result = metersim("gauntlet", "ohr-d23", "--fault", "exception", "--fault", "delay:ms=1", "--",
-                      sys.executable, "-Sc", script)
+
+
+def test_a_crash_at_other_readings_is_no_check_of_them(metersim):
+    result = metersim("gauntlet", "ohr-d23", *checker("== 23000 or os.kill(os.getpid(), 11)"))
+    assert result.returncode == 2
+    assert "crashes when the readings change" in result.stderr
+
+
+@pytest.mark.parametrize("check", ["== 23000", "< 30000"])
+def test_a_command_that_checks_its_values_is_judged_by_its_status(metersim, check):
+    result = metersim("gauntlet", "ohr-d23", "--fault", "exception", "--fault", "delay:ms=1",
+                      *checker(check))
     assert "judged by its exit status" in result.stdout
     assert [verdict for verdict, _ in rows_of(result).values()] == ["failed safely", "recovered"]
 
