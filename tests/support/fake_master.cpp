@@ -64,7 +64,9 @@ Trial FakeMaster::run(Readings readings, std::uint64_t series, const std::string
       add_output(trial, Source::output, print(last_read), trial.turns.size(), link.now());
     Polled read(reads.size());
     for (std::size_t i = 0; i < reads.size() && !(has_failed && habit == Habit::hangs_up); ++i) {
-      if (const auto pdu = request(link, reads[i])) read[i] = decode(ByteView(*pdu).subspan(2), i);
+      const auto pdu = request(link, reads[i]);
+      const bool is_whole = pdu && pdu->size() == 2 + 2 * std::size_t{hex(reads[i]).back()};
+      if (is_whole) read[i] = decode(ByteView(*pdu).subspan(2), i);
     }
     Polled now_shown = as_shown(habit, read, last_read, shown, has_failed);
     if (!has_failed || habit != Habit::lags_unseen) output += print(now_shown);
