@@ -46,7 +46,8 @@ std::string form_text(const OutputField& field, const Shown& shown, const Trial&
     const std::string factor = factor_text(tie, shown);
     if (tie.rank == Tie::Rank::word) parts.push_back(fmt::format("word {}", decoding.word + 1));
     if (tie.rank == Tie::Rank::mistake) parts.emplace_back(decoding.mistake);
-    if (factor != "1") parts.push_back(tie.is_wire ? "as on the wire" : "times " + factor);
+    const bool has_a_prefix = shown.number.value_or(Numeral{}).multiple != 1;
+    if (factor != "1") parts.push_back(tie.is_wire && !has_a_prefix ? "as on the wire" : "times " + factor);
   }
   if (field.kind == OutputField::Kind::steady) parts.emplace_back("does not move");
   return join(parts, ", ");
