@@ -15,12 +15,6 @@ using Splitter = std::function<std::string(const Sample& sample, std::size_t num
 
 constexpr std::size_t most_fields = 1024;
 
-std::set<std::string> texts_in(const Column& column) {
-  std::set<std::string> texts;
-  for (const Sample& sample : column.samples) texts.insert(sample.shown->text);
-  return texts;
-}
-
 bool mostly_overlap(const std::set<std::string>& one, const std::set<std::string>& other) {
   const auto shared = std::ranges::count_if(one, [&](const std::string& text) { return other.contains(text); });
   return 2 * static_cast<std::size_t>(shared) > std::min(one.size(), other.size());
@@ -36,18 +30,19 @@ bool may_be_a_measurement(const Sample& sample) {
 
 bool follows_the_readings(std::span<const Column> columns, Notation notation) {
   if (columns.size() < 3) return false;
-  const std::set<std::string> first = texts_in(columns.front());
+  const std::set<std::string> first = texts_in(columns.front().samples);
   const auto differs = [&](const Column& other) {
-    return !other.samples.empty() && !mostly_overlap(first, texts_in(other));
+    return !other.samples.empty() && !mostly_overlap(first, texts_in(other.samples));
   };
-  const bool follows = mostly_overlap(first, texts_in(columns.back())) && std::ranges::any_of(columns, differs);
+  const bool follows = mostly_overlap(first, texts_in(columns.back().samples)) && std::ranges::any_of(columns, differs);
   return follows && (notation == Notation::bare_hex || std::ranges::all_of(columns[0].samples, may_be_a_measurement));
 }
 
 /// The text register that a constant shows, or nothing.
-std::optional<std::string> text_register_in(std::span<const Column> columns) {
-  const std::set<std::string> texts = texts_in(columns.front());
-  if (texts.size() != 1 || texts != texts_in(columns.back()) || texts.begin()->size() < 3) return std::nullopt;
+std::optional<std::string> text_register_in(std::span<const Column> columns, SteadyRule rule) {
+  if (rule != SteadyRule::any) return std::nullopt;
+  const std::set<std::string> texts = texts_in(columns.front().samples);
+  if (texts.size() != 1 || texts != texts_in(columns.back().samples) || texts.begin()->size() < 3) return std::nullopt;
   for (const auto& [name, quantity] : columns.front().run->trial().quantities) {
     if (quantity.text.find(*texts.begin()) != std::string::npos) return name;
   }
@@ -67,7 +62,7 @@ void classify(OutputField& field, std::size_t rivals, const Lesson& lesson, Nota
     field.kind = Kind::moving;
   } else if (field.ties = find_steady_ties(field.columns, lesson.steady_rule); !field.ties.empty()) {
     field.kind = Kind::steady;
-  } else if (const auto name = text_register_in(field.columns); name && lesson.steady_rule == SteadyRule::any) {
+  } else if (const auto name = text_register_in(field.columns, lesson.steady_rule)) {
     field.kind = Kind::steady;
     field.name = *name;
   } else if (follows_the_readings(field.columns, notation)) {
@@ -75,7 +70,7 @@ void classify(OutputField& field, std::size_t rivals, const Lesson& lesson, Nota
     field.name = field.columns[0].samples[0].shown->label;
   }
   if (!field.ties.empty()) field.name = field.ties.front().quantity;
-  if (field.ties.empty()) field.texts = texts_in(field.columns.front());
+  if (field.ties.empty()) field.texts = texts_in(field.columns.front().samples);
 }
 
 /// Empty if that makes too many.
@@ -140,8 +135,9 @@ std::vector<Splitter> splitters_for(std::span<const Column> whole, const Lesson&
   splitters.emplace_back([](const Sample& sample, std::size_t) { return join(sample.shown->phrase, " "); });
   for (const std::size_t period : likely_periods(whole.front()))
     splitters.emplace_back([period](const Sample&, std::size_t number) { return std::to_string(number % period); });
-  splitters.emplace_back([recurring = recurring_marks(whole)](const Sample& sample, std::size_t) {
-    return join(common_to(marks_of(sample), recurring), " ");
+  splitters.emplace_back([whole, recurring = std::optional<Marks>()](const Sample& sample, std::size_t) mutable {
+    if (!recurring) recurring = recurring_marks(whole);  // Most places never come to this splitter.
+    return join(common_to(marks_of(sample), *recurring), " ");
   });
   if (!lesson.is_daemon)
     splitters.emplace_back([](const Sample&, std::size_t number) { return std::to_string(number); });

@@ -69,9 +69,9 @@ Judgement Judge::of_fault(const Trial& trial) const {
   const bool may_have_recovered_unseen = trial.overflowed && trial.turns.back().at > trial.disturbance->end;
   if (recovery.kind == Recovery::Kind::stuck && !may_have_recovered_unseen) return {Verdict::stuck, recovery.detail};
   if (trial.overflowed) return too_much_output();
-  if (const auto write = unnoticed_write(trial))
+  if (const auto write = unnoticed_write(run))
     return {Verdict::unnoticed, *write + " was not written, and the master went on as if it were"};
-  Judgement judgement = of_harmless_run(trial, tracing, recovery);
+  Judgement judgement = of_harmless_run(run, tracing, recovery);
   if (!tracing.in_messages.empty()) {
     const Sample& sample = tracing.in_messages.front().sample;
     judgement.detail += fmt::format("{}taken for a message: \"{}\"", judgement.detail.empty() ? "" : "; ",
@@ -88,7 +88,8 @@ Judgement Judge::of_wrong_value(const Trial& trial, const std::string& wrong) co
   return {Verdict::wrong_data, wrong};
 }
 
-Judgement Judge::of_harmless_run(const Trial& trial, const Tracing& tracing, const Recovery& recovery) const {
+Judgement Judge::of_harmless_run(const Transcript& run, const Tracing& tracing, const Recovery& recovery) const {
+  const Trial& trial = run.trial();
   if (trial.ending.status() != 0) return {Verdict::failed_safely, with_last_error(trial)};
   if (layout_.is_daemon()) {
     if (recovery.kind != Recovery::Kind::untested) return {Verdict::recovered, recovery.detail};
@@ -98,7 +99,7 @@ Judgement Judge::of_harmless_run(const Trial& trial, const Tracing& tracing, con
     return {Verdict::failed_safely, "no wrong value; the line was never healthy for long"};
   }
   if (pace_.is_complete(tracing))
-    return {Verdict::recovered, remarks_.are_made_in(trial) ? "same values, other output" : ""};
+    return {Verdict::recovered, remarks_.are_made_in(run) ? "same values, other output" : ""};
   const bool is_fresh_again = recovery.kind == Recovery::Kind::fresh;
   return {Verdict::failed_safely,
           fmt::format("values missing, none wrong{}", is_fresh_again ? "; fresh again later" : "")};
@@ -111,7 +112,8 @@ std::optional<Judgement> Judge::of_steady_run(const Trial& trial) const {
   return of_wrong_value(trial, first_stray(tracing.unfamiliar, run));
 }
 
-std::optional<std::string> Judge::unnoticed_write(const Trial& trial) const {
+std::optional<std::string> Judge::unnoticed_write(const Transcript& run) const {
+  const Trial& trial = run.trial();
   if (trial.ending.status() != 0) return std::nullopt;
   const auto is_refused_write = [&](const Turn& turn) {
     return turn.is_hit && !turn.is_carried_out && trial.asks[turn.ask].writes;
@@ -120,7 +122,7 @@ std::optional<std::string> Judge::unnoticed_write(const Trial& trial) const {
   if (refused == trial.turns.end()) return std::nullopt;
   const Ask& write = trial.asks[refused->ask];
   const auto tries_again = [&](const Turn& turn) { return writes_the_same(write, trial.asks[turn.ask]); };
-  if (std::any_of(refused + 1, trial.turns.end(), tries_again) || remarks_.are_made_in(trial)) return std::nullopt;
+  if (std::any_of(refused + 1, trial.turns.end(), tries_again) || remarks_.are_made_in(run)) return std::nullopt;
   return write.registers.empty() ? "a value" : write.registers.front();
 }
 
@@ -138,7 +140,7 @@ bool Judge::has_seen_enough(const Trial& so_far) const {
   const Tracing tracing = trace(layout_, run);
   if (!tracing.strays.empty()) return true;
   const Recovery::Kind kind = pace_.recovery_in(run, tracing, recover_within_).kind;
-  if (kind == Recovery::Kind::fresh) return is_time_up || !unnoticed_write(so_far);
+  if (kind == Recovery::Kind::fresh) return is_time_up || !unnoticed_write(run);
   return kind == Recovery::Kind::stuck;
 }
 

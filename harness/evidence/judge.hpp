@@ -23,9 +23,10 @@ class Judge {
 
  private:
   [[nodiscard]] Judgement of_wrong_value(const Trial& trial, const std::string& wrong) const;
-  [[nodiscard]] Judgement of_harmless_run(const Trial& trial, const Tracing& tracing, const Recovery& recovery) const;
+  [[nodiscard]] Judgement of_harmless_run(const Transcript& run, const Tracing& tracing,
+                                          const Recovery& recovery) const;
   /// What the master wrote in vain and did nothing about, if anything.
-  [[nodiscard]] std::optional<std::string> unnoticed_write(const Trial& trial) const;
+  [[nodiscard]] std::optional<std::string> unnoticed_write(const Transcript& run) const;
 
   const OutputLayout& layout_;
   Duration recover_within_;

@@ -122,14 +122,9 @@ Transcript OutputLayout::read(const Trial& trial, std::optional<Notation> notati
 void OutputLayout::learn_steady_texts(std::span<const Trial> steady) {
   const Transcript first = read(steady.front());
   const Transcript last = read(steady.back());
-  const auto texts_at = [](const Transcript& run, const PlaceKey& key) {
-    std::set<std::string> texts;
-    for (const Sample& sample : run.samples(key)) texts.insert(sample.shown->text);
-    return texts;
-  };
   for (auto& [key, place] : places_) {
-    const std::set<std::string> texts = texts_at(first, key);
-    const bool repeats = !texts.empty() && texts == texts_at(last, key);
+    const std::set<std::string> texts = texts_in(first.samples(key));
+    const bool repeats = !texts.empty() && texts == texts_in(last.samples(key));
     for (OutputField& field : place.fields) {
       if (field.kind != FieldKind::derived) continue;
       field.steady_texts = texts;

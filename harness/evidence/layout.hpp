@@ -24,7 +24,6 @@ class OutputLayout {
 
   /// Takes another run's output apart in the same way; or as far as it can in `notation`.
   [[nodiscard]] Transcript read(const Trial& trial, std::optional<Notation> notation = std::nullopt) const;
-  [[nodiscard]] const Notations& notations() const { return notations_; }
 
   /// Gives each derived field what it shows in these runs with steady readings. One that differs in them is no longer
   /// judged.

@@ -103,12 +103,7 @@ class ReadingCheck {
       return other.number && other.number->digits > 1 &&
              (size.explains(*other.number, -served) || size.explains(*other.number, served));
     };
-    return std::ranges::any_of(whole_run().printout(stray.source).values, shows_its_size);
-  }
-
-  [[nodiscard]] const Transcript& whole_run() const {
-    if (!whole_run_) whole_run_.emplace(run_.trial(), layout_.notations(), nullptr);
-    return *whole_run_;
+    return std::ranges::any_of(run_.whole().printout(stray.source).values, shows_its_size);
   }
 
   void note(const Tie& tie, const Serving& serving, Source source, const Sample& sample) {
@@ -144,25 +139,23 @@ class ReadingCheck {
   /// A small word could be any number, so its place must also have shown that word in the clean run.
   [[nodiscard]] bool is_word_shown(const std::string& name, const Serving& serving, std::size_t word,
                                    Source source) const {
-    if (!whole_clean_) whole_clean_.emplace(layout_.clean(), layout_.notations(), nullptr);
+    const Transcript& clean_run = layout_.clean_runs().front()->whole();
     const auto shows = [word](std::span<const Sample> samples, const Serving& wanted) {
       return std::ranges::any_of(samples, [&](const Sample& sample) {
         const double number = sample.shown->number.value_or(Numeral{.value = NAN}).value;
         return (number < 0 ? number + 0x10000 : number) == word_at(wanted.contents, word * 2);
       });
     };
-    const Quantity* clean = whole_clean_->quantity(name);
+    const Quantity* clean = clean_run.quantity(name);
     const std::span<const Serving> usual = clean == nullptr ? std::span<const Serving>() : clean->servings;
-    return std::ranges::any_of(whole_run().places(), [&](const auto& entry) {
-      const auto showed = [&](const Serving& other) { return shows(whole_clean_->samples(entry.first), other); };
+    return std::ranges::any_of(run_.whole().places(), [&](const auto& entry) {
+      const auto showed = [&](const Serving& other) { return shows(clean_run.samples(entry.first), other); };
       return entry.first.first == source && shows(entry.second, serving) && std::ranges::any_of(usual, showed);
     });
   }
 
   const OutputLayout& layout_;
   const Transcript& run_;
-  mutable std::optional<Transcript> whole_run_;  ///< These two hold what --match leaves out as well.
-  mutable std::optional<Transcript> whole_clean_;
   std::set<std::tuple<std::string, std::string, std::size_t>> noted_;
   std::vector<std::string> right_;
   std::vector<std::string> misread_;

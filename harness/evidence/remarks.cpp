@@ -16,15 +16,13 @@ std::set<std::string> shapes_in(const Transcript& run) {
 
 }  // namespace
 
-Remarks::Remarks(const OutputLayout& layout) : layout_(layout) {
+Remarks::Remarks(const OutputLayout& layout) {
   std::vector<std::set<std::string>> each_run;
   std::map<std::string, std::size_t> runs_with;
   for (const Transcript* clean : layout.clean_runs()) {
-    const Transcript run(clean->trial(), layout.notations(), nullptr);
+    const Transcript& run = clean->whole();
     for (const std::string& shape : each_run.emplace_back(shapes_in(run))) ++runs_with[shape];
-    for (const auto& [key, samples] : run.places()) {
-      for (const Sample& sample : samples) constants_[key].insert(sample.shown->text);
-    }
+    for (const auto& [key, samples] : run.places()) constants_[key].merge(texts_in(samples));
   }
   for (const std::set<std::string>& shapes : each_run) {
     const auto own = std::ranges::count_if(shapes, [&](const std::string& shape) { return runs_with[shape] == 1; });
@@ -39,8 +37,8 @@ Remarks::Remarks(const OutputLayout& layout) : layout_(layout) {
                 [&](const auto& entry) { return entry.second.size() > 1 || !is_flag_or_count(*entry.second.begin()); });
 }
 
-bool Remarks::are_made_in(const Trial& trial) const {
-  const Transcript run(trial, layout_.notations(), nullptr);
+bool Remarks::are_made_in(const Transcript& transcript) const {
+  const Transcript& run = transcript.whole();
   const auto is_new = [this](const std::string& shape) { return !shapes_.contains(shape); };
   if (static_cast<std::size_t>(std::ranges::count_if(shapes_in(run), is_new)) > chance_shapes_) return true;
   return std::ranges::any_of(constants_, [&](const auto& entry) {

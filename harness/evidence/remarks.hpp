@@ -10,10 +10,9 @@ class Remarks {
   explicit Remarks(const OutputLayout& layout);
 
   /// A line with other words, or another value where there was always the same, as in "errors 1".
-  [[nodiscard]] bool are_made_in(const Trial& trial) const;
+  [[nodiscard]] bool are_made_in(const Transcript& transcript) const;
 
  private:
-  const OutputLayout& layout_;
   std::set<std::string> shapes_;
   std::size_t chance_shapes_ = 0;  ///< The most that one clean run had to itself, through a random id, say.
   std::map<PlaceKey, std::set<std::string>> constants_;

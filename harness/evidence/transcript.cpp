@@ -4,7 +4,14 @@
 
 namespace metersim {
 
-Transcript::Transcript(const Trial& trial, const Notations& notations, const Regex* match) : trial_(trial) {
+std::set<std::string> texts_in(std::span<const Sample> samples) {
+  std::set<std::string> texts;
+  for (const Sample& sample : samples) texts.insert(sample.shown->text);
+  return texts;
+}
+
+Transcript::Transcript(const Trial& trial, const Notations& notations, const Regex* match)
+    : trial_(trial), notations_(notations), is_whole_(match == nullptr) {
   for (std::size_t i = 0; i < printouts_.size(); ++i) {
     const Output& output = trial.outputs.at(i);
     const Printout& printout = printouts_.at(i) = scan(output.text, notations.at(i), match);
@@ -20,6 +27,12 @@ Transcript::Transcript(const Trial& trial, const Notations& notations, const Reg
 std::span<const Sample> Transcript::samples(const PlaceKey& place) const {
   const auto found = places_.find(place);
   return found == places_.end() ? std::span<const Sample>() : found->second;
+}
+
+const Transcript& Transcript::whole() const {
+  if (is_whole_) return *this;
+  if (!whole_) whole_ = std::make_unique<Transcript>(trial_, notations_, nullptr);
+  return *whole_;
 }
 
 const Quantity* Transcript::quantity(const std::string& name) const {

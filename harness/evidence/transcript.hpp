@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "harness/evidence/decoding.hpp"
 #include "harness/output/printout.hpp"
 
@@ -15,6 +17,8 @@ struct Sample {
 
   [[nodiscard]] bool is_zero() const { return shown->number && shown->number->value == 0; }
 };
+
+std::set<std::string> texts_in(std::span<const Sample> samples);
 
 /// A place in one of a master's outputs.
 using PlaceKey = std::pair<Source, std::string>;
@@ -34,6 +38,9 @@ class Transcript {
   /// Empty for a place that it does not have.
   [[nodiscard]] std::span<const Sample> samples(const PlaceKey& place) const;
 
+  /// With what --match leaves out. Without --match that is itself, and nothing is scanned again.
+  [[nodiscard]] const Transcript& whole() const;
+
   /// Null if it was not read in this trial.
   [[nodiscard]] const Quantity* quantity(const std::string& name) const;
   /// What each of its servings gives under decodings_of(quantity)[decoding].
@@ -41,6 +48,9 @@ class Transcript {
 
  private:
   const Trial& trial_;
+  Notations notations_;
+  bool is_whole_;
+  mutable std::unique_ptr<Transcript> whole_;
   std::array<Printout, source_names.size()> printouts_;
   std::map<PlaceKey, std::vector<Sample>> places_;
   mutable std::map<std::pair<const Quantity*, std::size_t>, std::vector<double>> decoded_;

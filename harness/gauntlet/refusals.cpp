@@ -112,9 +112,8 @@ void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layou
       "Let it print the values that it reads, or name where they go with --output FILE or --probe COMMAND.";
   if (layout.reads_no_reading()) {
     advice =
-        "It reads no register that counts as a reading. Let it read one, mark one in the profile with \"reading\": "
-        "true, "
-        "or pick the values out with --match.";
+        "It reads no register that counts as a reading. Let it read one, mark one in the profile with "
+        "\"reading\": true, or pick the values out with --match.";
   }
   if (spec.match && !layout.reads_no_reading()) advice += " Try without --match.";
   throw InputError(

@@ -9,11 +9,7 @@
 
 namespace metersim::table {
 
-std::string cited(std::string_view text) {
-  std::size_t size = std::min<std::size_t>(text.size(), 60);
-  while (size > 0 && size < text.size() && utf8_character_size(text.substr(size)) == 0) --size;
-  return fmt::format("\"{}{}\"", printable(text.substr(0, size)), size < text.size() ? "..." : "");
-}
+std::string cited(std::string_view text) { return fmt::format("\"{}\"", shortened(text, 60)); }
 
 void Findings::add(std::size_t row, std::string_view place, std::string_view cause) {
   ++error_count_;

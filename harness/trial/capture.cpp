@@ -5,9 +5,8 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include <cstdlib>
-
 #include "sim/base/error.hpp"
+#include "sim/link/pty.hpp"
 
 namespace metersim {
 namespace {
@@ -35,14 +34,11 @@ ChannelEnds open_pipe() {
 }
 
 ChannelEnds open_terminal() {
-  Fd reading(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK));
-  std::array<char, 64> name{};
-  const bool is_made =
-      reading && ::unlockpt(reading.get()) == 0 && ::ptsname_r(reading.get(), name.data(), name.size()) == 0;
-  Fd writing(is_made ? ::open(name.data(), O_RDWR | O_NOCTTY | O_CLOEXEC) : -1);
+  constexpr std::string_view failure = "cannot make a terminal for the command";
+  auto [reading, device] = make_pty(failure, O_NONBLOCK);
+  Fd writing(::open(device.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC));
   termios settings{};
-  if (!writing || ::tcgetattr(writing.get(), &settings) != 0)
-    throw_system_error("cannot make a terminal for the command");
+  if (!writing || ::tcgetattr(writing.get(), &settings) != 0) throw_system_error(failure);
   ::cfmakeraw(&settings);
   ::tcsetattr(writing.get(), TCSANOW, &settings);
   const winsize wide_enough_not_to_wrap{.ws_row = 50, .ws_col = 250};

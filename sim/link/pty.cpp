@@ -20,12 +20,7 @@ namespace {
 class PtyLink final : public Link {
  public:
   PtyLink(Loop& loop, const std::string& path, Responder& responder, const LineSettings& line) {
-    Fd master(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
-    std::array<char, 64> name{};
-    if (!master || ::unlockpt(master.get()) != 0 || ::ptsname_r(master.get(), name.data(), name.size()) != 0) {
-      throw_system_error("cannot make a pty");
-    }
-    const std::string device = name.data();
+    auto [master, device] = make_pty("cannot make a pty");
     master_ = master.get();
     slave_ = open_serial(device, line);
     rearm_parity(master_);
@@ -65,6 +60,14 @@ class PtyLink final : public Link {
 };
 
 }  // namespace
+
+NewPty make_pty(std::string_view failure, int flags) {
+  Fd master(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | flags));
+  std::array<char, 64> name{};
+  if (!master || ::unlockpt(master.get()) != 0 || ::ptsname_r(master.get(), name.data(), name.size()) != 0)
+    throw_system_error(failure);
+  return {std::move(master), name.data()};
+}
 
 std::unique_ptr<Link> open_pty(Loop& loop, const std::string& path, Responder& responder, const LineSettings& line) {
   return std::make_unique<PtyLink>(loop, path, responder, line);
