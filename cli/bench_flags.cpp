@@ -28,6 +28,7 @@ std::vector<LinkSpec> LinkFlags::specs() const {
 void BenchFlags::add_to(const Command& command) {
   command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file");
   links.add_to(command);
+  adapter.add_to(command);
   framing.add_to(command, "The framing of Modbus on serial links, for all meters; default: each profile's");
   command.option("--bench", "FILE", bench, "Buses, meters and links from a JSON file");
   command.option("--set", "[UNIT:]NAME=VALUE", set,
@@ -60,6 +61,7 @@ BenchSpec BenchFlags::spec(bool needs_meters) const {
   }
   BusSpec& bus = spec.buses.front();
   for (const LinkSpec& link : links.specs()) bus.links.push_back(link);
+  adapter.apply(spec.links());
   for (const std::string& assignment : set) bus.set.push_back({assignment, "--set " + assignment});
   for (const std::string& assignment : start) bus.start.push_back({assignment, "--start " + assignment});
   for (const std::string& fault : faults) spec.faults.emplace_back(parse_fault(fault)).place = "--fault " + fault;

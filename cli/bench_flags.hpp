@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/adapter_flags.hpp"
 #include "cli/framing_flag.hpp"
 #include "sim/bench/bench_spec.hpp"
 
@@ -17,6 +18,7 @@ struct LinkFlags {
 struct BenchFlags {
   std::vector<std::string> meters;
   LinkFlags links;
+  AdapterFlags adapter;
   FramingFlag framing;
   std::string bench;
   std::vector<std::string> set;

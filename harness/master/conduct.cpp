@@ -6,60 +6,9 @@
 
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
-#include "sim/explain/exchange_text.hpp"
 #include "sim/meter/touches.hpp"
 
 namespace metersim {
-namespace {
-
-std::string_view heading_of(Rule rule) {
-  switch (rule) {
-    case Rule::unknown_function: return "unsupported functions";
-    case Rule::read_quantity: return "oversized or malformed reads";
-    case Rule::unmapped_read: return "reads of holes";
-    case Rule::half_read: return "half reads";
-    case Rule::misaligned_read: return "misaligned reads";
-    case Rule::write_only_read:
-    case Rule::wrong_read_function: return "refused reads";
-    default: return "refused writes";
-  }
-}
-
-std::string_view heading_of(Incident incident) {
-  switch (incident) {
-    case Incident::unknown_identifier: return "refused reads";
-    case Incident::wrong_password: return "refused writes";
-    case Incident::absent_unit: return "absent units";
-    case Incident::broadcast_read: return "broadcast reads";
-    case Incident::broadcast_ignored: return "ignored broadcasts";
-    case Incident::single_register_reply: return "reads that got a constant";
-    case Incident::wrong_table: return "reads of the wrong table";
-    case Incident::request_too_soon: return "requests too soon after a reply";
-    case Incident::bad_crc: return "bad CRCs";
-    case Incident::cut_frame:
-    case Incident::junk: return "broken frames";
-    case Incident::wrong_protocol: return "wrong protocol";
-    case Incident::collision: return "collisions";
-    case Incident::line_mismatch: return "wrong line settings";
-    case Incident::not_recorded: return "requests that the trace does not hold";
-    case Incident::no_gap: return "no silence between frames";
-    case Incident::early_request: return "requests sent before the last was answered";
-    case Incident::broadcast:
-    case Incident::other_device:
-    case Incident::not_saved:
-    case Incident::rebooting:
-    case Incident::injected: break;
-  }
-  return {};
-}
-
-/// Empty for what is not the master's doing.
-std::string_view heading_of(Cause cause) {
-  if (!cause) return {};
-  return cause.rule() != nullptr ? heading_of(*cause.rule()) : heading_of(*cause.incident());
-}
-
-}  // namespace
 
 Conduct::Conduct(const Bench& bench, const Demands& demands) : bench_(bench), strict_(demands.strict) {
   for (const std::string& list : demands.reads) expect(list, false);
@@ -86,24 +35,10 @@ std::string Conduct::warnings() const {
   return text;
 }
 
-void Conduct::note(Cause cause, bool excused, const std::string& reason) {
-  constexpr std::size_t most_reasons = 10;
-  Finding& finding = findings_[{excused, cause}];
-  ++finding.count;
-  if (finding.reasons.size() < most_reasons || finding.reasons.contains(reason)) ++finding.reasons[reason];
-}
-
 void Conduct::observe(const Exchange& exchange) {
   requests_ += exchange.request.message != nullptr ? 1 : 0;
   served_.coverage.observe(exchange);
-  const auto excused = [&](Cause cause) {
-    const bool is_about_timing =
-        cause == Incident::early_request || cause == Incident::no_gap || cause == Incident::request_too_soon;
-    return exchange.request.follows_fault && is_about_timing;
-  };
-  if (const Cause cause = exchange.cause(); !heading_of(cause).empty())
-    note(cause, excused(cause), (cause.is_refusal() ? exchange.answer.meter->id() + ": " : "") + explain(exchange));
-  for (const Warning& warning : warnings_of(exchange)) note(warning.incident, excused(warning.incident), warning.text);
+  findings_.observe(exchange);
   for (const Meter* meter : exchange.answer.served_by) {
     note_service(*meter, *exchange.request.message);
     note_writes(*meter, *exchange.request.message);
@@ -130,7 +65,7 @@ void Conduct::note_writes(const Meter& meter, const Message& request) {
 
 std::string Conduct::findings_text(bool excused) const {
   std::string text;
-  for (const auto& [key, finding] : findings_) {
+  for (const auto& [key, finding] : findings_.all()) {
     if (key.first != excused) continue;
     text += fmt::format("  {} [{}]: {}\n", heading_of(key.second), name_of(key.second), finding.count);
     std::size_t others = finding.count;
@@ -177,7 +112,7 @@ std::vector<Result> Conduct::judge(const Ending& ending) const {
   add("command", ending.status() == 0, ending.text());
   results.back().seconds = to_seconds(ending.took);
   std::size_t count = 0;
-  for (const auto& [key, finding] : findings_) count += key.first ? 0 : finding.count;
+  for (const auto& [key, finding] : findings_.all()) count += key.first ? 0 : finding.count;
   add("conduct", !strict_ || count == 0, counted(count, "finding") + " under --strict", findings_text(false));
   for (const Expectation& expectation : expectations_) {
     results.push_back(expectation.judge(served_));
@@ -189,9 +124,9 @@ std::vector<Result> Conduct::judge(const Ending& ending) const {
 std::string Conduct::report(const Ending& ending, bool colour) const {
   std::string text =
       fmt::format("{} {}; {}\n", paint("metersim:", Colour::bold, colour),
-                  requests_ == 0 && findings_.empty()
+                  requests_ == 0 && findings_.all().empty()
                       ? "no request reached the bus"
-                      : counted(requests_, findings_.empty() || requests_ > 0 ? "request" : "valid request"),
+                      : counted(requests_, findings_.all().empty() || requests_ > 0 ? "request" : "valid request"),
                   ending.text());
   const auto section = [&](std::string_view title, const std::string& lines) {
     if (!lines.empty()) text += fmt::format("{}\n{}", paint(title, Colour::bold, colour), lines);
@@ -199,8 +134,8 @@ std::string Conduct::report(const Ending& ending, bool colour) const {
   section("Findings", findings_text(false));
   section("Caused by injected faults", findings_text(true));
   std::string faults;
-  for (const Fault& fault : bench_.faults()) {
-    faults += fmt::format("  {} fired {}\n", printable(fault.text()), counted(fault.fired(), "time"));
+  for (const FaultRecord& fault : bench_.fault_records()) {
+    faults += fmt::format("  {} fired {}\n", printable(fault.text), counted(fault.fired, "time"));
   }
   section(fmt::format("Faults (seed {})", static_cast<std::uint64_t>(bench_.seed())), faults);
   section("Registers", coverage_text());
@@ -215,8 +150,8 @@ std::string Conduct::report(const Ending& ending, bool colour) const {
     for (const Result& result : results) {
       if (!result.remark.empty()) text += "; " + printable(result.remark);
     }
-    for (const Fault& fault : bench_.faults()) {
-      if (fault.fired() == 0) text += fmt::format("; but {} never fired", printable(fault.text()));
+    for (const FaultRecord& fault : bench_.fault_records()) {
+      if (fault.fired == 0) text += fmt::format("; but {} never fired", printable(fault.text));
     }
     text += '\n';
   }

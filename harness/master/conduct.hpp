@@ -2,6 +2,7 @@
 
 #include "harness/master/expectation.hpp"
 #include "harness/master/process.hpp"
+#include "sim/explain/findings.hpp"
 
 namespace metersim {
 
@@ -28,13 +29,7 @@ class Conduct final : public Observer {
   [[nodiscard]] std::string report(const Ending& ending, bool colour) const;
 
  private:
-  struct Finding {
-    std::size_t count = 0;
-    std::map<std::string, std::size_t> reasons;  ///< The first few distinct ones, with their counts.
-  };
-
   void expect(std::string_view list, bool is_write);
-  void note(Cause cause, bool excused, const std::string& reason);
   void note_service(const Meter& meter, const Message& request);
   void note_writes(const Meter& meter, const Message& request);
   [[nodiscard]] std::string findings_text(bool excused) const;
@@ -44,7 +39,7 @@ class Conduct final : public Observer {
   bool strict_;
   Served served_;
   std::vector<Expectation> expectations_;
-  std::map<std::pair<bool, Cause>, Finding> findings_;  ///< By whether a fault caused it, then by cause.
+  MasterFindings findings_;
   std::size_t requests_ = 0;
 };
 

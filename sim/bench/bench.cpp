@@ -113,6 +113,12 @@ const Fault& Bench::add_fault(const FaultSpec& spec) {
   }
 }
 
+std::vector<FaultRecord> Bench::fault_records() const {
+  std::vector<FaultRecord> records;
+  for (const Fault& fault : faults_) records.push_back({fault.text(), fault.fired()});
+  return records;
+}
+
 bool Bench::remove_fault(std::uint64_t id) {
   return faults_.remove_if([id](const Fault& fault) { return fault.id() == id; }) > 0;
 }

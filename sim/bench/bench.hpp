@@ -8,6 +8,12 @@
 
 namespace metersim {
 
+/// How often a fault has fired.
+struct FaultRecord {
+  std::string text;
+  std::uint64_t fired = 0;
+};
+
 /// Everything that is emulated: the buses, their meters and the clock. It opens no link.
 /// A meter catches up with the clock only when it is looked at. Whatever here throws an InputError has changed nothing.
 class Bench {
@@ -44,6 +50,7 @@ class Bench {
   void reboot(const Bus& bus, const Meter& meter, Instant now);
 
   [[nodiscard]] const FaultSet& faults() const { return faults_; }
+  [[nodiscard]] std::vector<FaultRecord> fault_records() const;
   /// Throws an InputError, also when it could fire on none of the links.
   const Fault& add_fault(const FaultSpec& spec);
   /// Returns whether there was one of this id.

@@ -22,7 +22,7 @@ std::vector<Node> one_or_more(const Node& node) {
 
 BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) {
   BusSpec bus;
-  std::vector<std::string_view> keys{"name", "meters", "set", "start", "faults"};
+  std::vector<std::string_view> keys{"name", "meters", "set", "start", "faults", "local_echo", "rs485"};
   for (const LinkType& type : link_types) {
     if (type.can_be_opened()) keys.push_back(type.key);
   }
@@ -36,13 +36,18 @@ BusSpec load_bus(const Node& node, std::size_t number, const std::string& file) 
   }
   bus.set = load_assignments(node["set"]);
   bus.start = load_assignments(node["start"]);
+  const Adapter adapter{.local_echo = node["local_echo"].boolean().value_or(false),
+                        .rs485 = node["rs485"].boolean().value_or(false)};
+  for (const std::string_view key : {"local_echo", "rs485"}) {
+    if (node[key] && !node["serial"]) node[key].complain("this is for a serial device, and the bus has none");
+  }
   for (const LinkType& type : link_types) {
     if (!type.can_be_opened()) continue;
     for (const Node& link : one_or_more(node[type.key])) {
       const auto address = type.is_socket() ? link.scalar() : link.text();
       if (!address) continue;
       const bool is_path = !type.is_socket() && !address->empty();
-      bus.links.push_back({type.kind, is_path ? resolve_beside(file, *address) : *address});
+      bus.links.push_back({type.kind, is_path ? resolve_beside(file, *address) : *address, adapter});
     }
   }
   return bus;

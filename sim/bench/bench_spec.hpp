@@ -35,6 +35,14 @@ struct BenchSpec {
   std::string token;    ///< What the control API asks of its clients, or empty.
   std::shared_ptr<ProfileCache> profiles = std::make_shared<ProfileCache>();  ///< Shared by its copies.
 
+  /// Those of every bus.
+  std::vector<LinkSpec*> links() {
+    std::vector<LinkSpec*> all;
+    for (BusSpec& bus : buses) {
+      for (LinkSpec& link : bus.links) all.push_back(&link);
+    }
+    return all;
+  }
   /// Gives these links to each bus that has none.
   void default_links_to(const std::vector<LinkSpec>& links) {
     for (BusSpec& bus : buses) {

@@ -9,12 +9,16 @@ struct BusOptions {
   bool silent_gateway = false;
   /// Keep the timing of a serial line, and stay silent when the master's settings differ.
   bool real_line = false;
+  /// What a new link starts with while the bus has no meter, as when it only plays a trace.
+  LineSettings line_without_meters;
 };
 
 /// Gives meters their time.
 class Timekeeper {
  public:
   virtual ~Timekeeper() = default;
+  /// Carries out whatever is set for a time that has come by `now`. Any meter or fault may change.
+  virtual void carry_out_due(Instant /*now*/) {}
   virtual void bring_up_to_date(Meter& meter, Instant now) = 0;
 };
 
@@ -38,8 +42,12 @@ class Bus final : public Dialects {
   [[nodiscard]] std::span<Meter> meters() { return meters_; }
   [[nodiscard]] std::span<const Meter> meters() const { return meters_; }
   void reindex();
+  /// Call before anything about a request is decided.
+  void carry_out_due(Instant now) { clock_.carry_out_due(now); }
   /// The first meter's settings, which a new link starts with.
-  [[nodiscard]] LineSettings line() const { return meters_.empty() ? LineSettings{} : meters_.front().line(); }
+  [[nodiscard]] LineSettings line() const {
+    return meters_.empty() ? options_.line_without_meters : meters_.front().line();
+  }
   /// It must stay alive while requests come.
   void set_saver(StateSaver* saver) { saver_ = saver; }
 

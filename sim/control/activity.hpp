@@ -2,6 +2,7 @@
 
 #include "sim/bench/coverage.hpp"
 #include "sim/control/journal_ring.hpp"
+#include "sim/explain/findings.hpp"
 
 namespace metersim {
 
@@ -12,16 +13,19 @@ struct Activity final : Observer {
   void observe(const Exchange& exchange) override {
     journal.observe(exchange);
     coverage.observe(exchange);
+    findings.observe(exchange);
   }
 
   void reset() {
     journal.clear();
     coverage.clear();
+    findings.clear();
     ++resets;
   }
 
   JournalRing journal;
   Coverage coverage;
+  MasterFindings findings;
   std::uint64_t changes = 0;  ///< Made through the API.
   std::uint64_t resets = 0;
 };

@@ -23,6 +23,7 @@ class NotFound : public InputError {
 struct Call {
   Bench& bench;
   Activity& activity;
+  const Site* site;
   Instant now;
   const http::Target& target;
   std::string_view body;
@@ -105,6 +106,8 @@ const Framing& queried_framing(const Call& call) {
 std::string get_meters(const Call& call) { return views::meters(call.bench, 1); }
 std::string get_values(const Call& call) { return views::values(current_meter(call)); }
 std::string get_registers(const Call& call) { return views::registers(current_meter(call), call.activity.coverage); }
+std::string get_links(const Call& call) { return views::links(call.site); }
+std::string get_findings(const Call& call) { return call.activity.findings.to_json(); }
 std::string get_faults(const Call& call) { return views::faults(call.bench, 1); }
 std::string get_fault_kinds(const Call& /*call*/) { return views::fault_kinds(); }
 std::string get_clock(const Call& call) { return views::clock(call.bench, call.now); }
@@ -245,6 +248,7 @@ constexpr std::array routes{
     Route{"PATCH", "/v1/meters/{id}/values", patch_values, "dry_run"},
     Route{"GET", "/v1/meters/{id}/registers", get_registers},
     Route{"POST", "/v1/meters/{id}/reboot", post_reboot},
+    Route{"GET", "/v1/links", get_links},
     Route{"GET", "/v1/fault-kinds", get_fault_kinds},
     Route{"GET", "/v1/faults", get_faults},
     Route{"POST", "/v1/faults", post_fault},
@@ -253,6 +257,7 @@ constexpr std::array routes{
     Route{"GET", "/v1/clock", get_clock},
     Route{"POST", "/v1/clock", post_clock},
     Route{"GET", "/v1/journal", get_journal, "cursor limit"},
+    Route{"GET", "/v1/findings", get_findings},
     Route{"GET", "/v1/fields", get_fields, "protocol request reply meter"},
     Route{"GET", "/v1/trace", get_trace},
     Route{"GET", "/v1/events", get_events, "meter cursor"},
@@ -285,7 +290,7 @@ http::Response Api::handle(const http::Request& request, Instant now) {
       if (route.method != request.method || !route.matches(target)) continue;
       route.check_query(target);
       http::Response response;
-      response.body = route.answer({bench_, activity_, now, target, request.body, response}) + '\n';
+      response.body = route.answer({bench_, activity_, site_, now, target, request.body, response}) + '\n';
       if (route.method != "GET") ++activity_.changes;
       return response;
     }

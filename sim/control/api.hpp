@@ -3,14 +3,15 @@
 #include "sim/bench/bench.hpp"
 #include "sim/control/activity.hpp"
 #include "sim/control/http.hpp"
+#include "sim/link/site.hpp"
 
 namespace metersim {
 
 /// The routes under /v1, as docs/control.md describes them. It sees no socket and no clock.
 class Api {
  public:
-  /// Both must outlive it.
-  Api(Bench& bench, Activity& activity) : bench_(bench), activity_(activity) {}
+  /// All must outlive it. `site` may be null.
+  Api(Bench& bench, Activity& activity, const Site* site = nullptr) : bench_(bench), activity_(activity), site_(site) {}
 
   /// A request that is refused has changed nothing.
   http::Response handle(const http::Request& request, Instant now);
@@ -18,6 +19,7 @@ class Api {
  private:
   Bench& bench_;
   Activity& activity_;
+  const Site* site_;
 };
 
 }  // namespace metersim

@@ -4,12 +4,13 @@
 
 namespace metersim {
 
-ControlPort::ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Endpoint& endpoint, const std::string& token)
+ControlPort::ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Site& site, const Endpoint& endpoint,
+                         const std::string& token)
     : loop_(loop),
       bench_(bench),
       upkeep_(upkeep),
       guard_(endpoint.host, token),
-      api_(bench, activity_),
+      api_(bench, activity_, &site),
       server_(loop, endpoint, *this) {
   bench.add_observer(*this);
 }

@@ -11,7 +11,8 @@ namespace metersim {
 class ControlPort final : private http::Handler, private Observer {
  public:
   /// It observes `bench` until that forgets its observers. Throws an InputError.
-  ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Endpoint& endpoint, const std::string& token);
+  ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Site& site, const Endpoint& endpoint,
+              const std::string& token);
 
   [[nodiscard]] const std::string& address() const { return server_.address(); }
 

@@ -16,7 +16,7 @@ Emulator::Emulator(Loop& loop, BenchSpec spec)
 void Emulator::open() {
   Upkeep& upkeep = upkeep_.emplace(loop_, bench_, state_.get());
   if (!spec_.control.empty())
-    control_ = std::make_unique<ControlPort>(loop_, bench_, upkeep, parse_endpoint(spec_.control), spec_.token);
+    control_ = std::make_unique<ControlPort>(loop_, bench_, upkeep, site_, parse_endpoint(spec_.control), spec_.token);
   for (std::size_t i = 0; i < spec_.buses.size(); ++i) {
     const Bus& bus = *bench_.buses()[i];
     site_.open(bus.name(), spec_.buses[i].links, bench_.responder(i), bus.line());

@@ -73,6 +73,21 @@ std::string meters(const Bench& bench, std::size_t tall) {
   return text;
 }
 
+std::string links(const Site* site) {
+  if (site == nullptr) return "[]";
+  std::string text;
+  json::Writer json(text, 1);
+  json.array();
+  for (const Site::Group& group : site->groups()) {
+    for (const auto& link : group.links) {
+      json.object().key("bus").text(group.name).key("kind").text(name_of(link->kind()));
+      json.key("address").text(link->address()).end();
+    }
+  }
+  json.end();
+  return text;
+}
+
 std::string faults(const Bench& bench, std::size_t tall) {
   std::string text;
   json::Writer json(text, tall);

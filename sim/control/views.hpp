@@ -3,11 +3,14 @@
 #include "sim/base/json_writer.hpp"
 #include "sim/bench/bench.hpp"
 #include "sim/bench/coverage.hpp"
+#include "sim/link/site.hpp"
 
 /// The JSON that routes and the event stream share. With `tall` 1, each item is on a line of its own.
 namespace metersim::views {
 
 std::string meters(const Bench& bench, std::size_t tall);
+/// `site` may be null.
+std::string links(const Site* site);
 std::string faults(const Bench& bench, std::size_t tall);
 std::string clock(const Bench& bench, Instant now);
 std::string fault_kinds();

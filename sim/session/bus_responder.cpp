@@ -11,8 +11,11 @@ std::unique_ptr<Session> BusResponder::open(const Connection& connection, Peer& 
 void BusResponder::reboot(const Meter& meter, Instant now, Duration outage) {
   const LineSettings before = meter.line();
   bus_.reboot(meter, now, outage);
-  if (meter.line() == before) return;
-  for (Peer* port : serial_ports_) port->follow_line(meter.line());
+  if (meter.line() != before) follow_line(meter.line());
+}
+
+void BusResponder::follow_line(const LineSettings& line) const {
+  for (Peer* port : serial_ports_) port->follow_line(line);
 }
 
 void BusResponder::reset() {

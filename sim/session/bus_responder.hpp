@@ -22,13 +22,16 @@ class BusResponder final : public Responder, public Dialects {
   void reset();
   /// Bus::reboot(), after which the serial ports follow the meter's line settings, if it has changed them.
   void reboot(const Meter& meter, Instant now, Duration outage);
+  /// Sets the serial ports to a meter's new line settings.
+  void follow_line(const LineSettings& line) const;
   void add_serial_port(Peer& port) { serial_ports_.push_back(&port); }
   void remove_serial_port(Peer& port) { std::erase(serial_ports_, &port); }
 
   /// It must stay alive while there are sessions, or until remove_observers().
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
   void remove_observers() { observers_.clear(); }
-  void announce(const Message& request) const {
+  void announce(const Message& request, Instant now) const {
+    bus_.carry_out_due(now);
     for (Observer* observer : observers_) observer->prepare(bus_, request);
   }
   void publish(const Exchange& exchange) const {

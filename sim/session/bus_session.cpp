@@ -134,7 +134,7 @@ void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
   if (state_ == State::hanging_up) return;
   const Arrival request = arrival_of(piece, now);
   const bool is_request = piece.message && !unheard;
-  if (is_request) responder_.announce(*piece.message);
+  if (is_request) responder_.announce(*piece.message, now);
   Exchange exchange = replies_.make(request, unheard);
   Delivery& delivery = replies_.delivery();
   if (outbox_.full() && !delivery.chunks.empty()) {

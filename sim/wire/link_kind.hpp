@@ -53,10 +53,17 @@ constexpr const LinkType& type_of(LinkKind kind) { return link_types[static_cast
 constexpr std::string_view name_of(LinkKind kind) { return type_of(kind).name; }
 constexpr Carrier carrier_of(LinkKind kind) { return type_of(kind).carrier; }
 
+/// What a real serial device needs beside its line settings.
+struct Adapter {
+  bool local_echo = false;  ///< It returns every byte that is sent.
+  bool rs485 = false;       ///< The kernel must switch its driver between sending and receiving.
+};
+
 struct LinkSpec {
   LinkKind kind = LinkKind::pty;
   /// A pty's symlink (empty picks a path), [HOST:]PORT, or a serial device.
   std::string address;
+  Adapter adapter;  ///< Of a serial device.
 };
 
 }  // namespace metersim

@@ -1,0 +1,25 @@
+#include "cli/adapter_flags.hpp"
+
+#include "sim/base/error.hpp"
+
+namespace metersim::cli {
+
+void AdapterFlags::add_to(const Command& command) {
+  command.flag("--local-echo", adapter.local_echo, "The serial adapter returns every byte that is sent; drop them");
+  command.flag("--rs485", adapter.rs485, "Have the kernel switch the UART's RS-485 driver with RTS");
+}
+
+void AdapterFlags::apply(const std::vector<LinkSpec*>& links) const {
+  bool has_serial_device = false;
+  for (LinkSpec* link : links) {
+    if (link->kind != LinkKind::serial) continue;
+    has_serial_device = true;
+    link->adapter.local_echo |= adapter.local_echo;
+    link->adapter.rs485 |= adapter.rs485;
+  }
+  if (has_serial_device) return;
+  if (adapter.local_echo) throw InputError("--local-echo is for a serial device, and none is given");
+  if (adapter.rs485) throw InputError("--rs485 is for a serial device, and none is given");
+}
+
+}  // namespace metersim::cli
