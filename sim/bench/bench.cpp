@@ -106,6 +106,7 @@ const Fault& Bench::add_fault(const FaultSpec& spec) {
     if (faults_.size() == limits::faults) throw InputError(fmt::format("the limit is {} faults", limits::faults));
     Fault fault(spec, last_fault_id_ + 1, seed_);
     fault.check_reach(fault_sites_);
+    fault.review_aim(fault_sites_);
     ++last_fault_id_;
     return faults_.emplace_back(std::move(fault));
   } catch (const InputError& error) {

@@ -12,13 +12,39 @@
 namespace metersim {
 namespace {
 
+/// What people call a fault after what the master sees, and what to write for it.
+struct OtherName {
+  std::string_view names;
+  std::string_view advice;
+};
+constexpr auto other_names = std::to_array<OtherName>({
+    {"timeout time_out timeouts",
+     "for a timeout, write silence (no reply) or delay:ms=1500 (a reply that is too late)"},
+    {"no_reply noreply no_response noresponse no_answer drop offline mute", "for no reply, write silence"},
+    {"crc crc_error checksum lrc", "for a wrong check value, write bad_crc"},
+    {"slow latency lag", "for a slow reply, write delay:ms=1500"},
+    {"garbage junk", "for stray bytes, write noise"},
+    {"error busy", "for an error reply, write exception:code=6 or another code"},
+    {"close reset hangup", "to end the connection, write disconnect"},
+});
+
+std::string advice_on(const std::string& name, const std::vector<std::string_view>& kinds) {
+  std::string plain = lower(name);
+  std::ranges::replace(plain, '-', '_');
+  for (const OtherName& other : other_names) {
+    if (std::ranges::count(split(other.names, ' '), plain) > 0) return fmt::format("; {}", other.advice);
+  }
+  if (name.find('=') != std::string::npos) return "; keys follow the kind and a colon, as in delay:ms=1500";
+  return suggest(name, kinds);
+}
+
 const FaultKind* find_kind(const std::string& name) {
   std::vector<std::string_view> names;
   for (const FaultKind* kind : fault_kinds()) {
     if (kind->name == name) return kind;
     names.push_back(kind->name);
   }
-  throw InputError(fmt::format("there is no fault \"{}\"{}", name, suggest(name, names)));
+  throw InputError(fmt::format("there is no fault \"{}\"{}", name, advice_on(name, names)));
 }
 
 LinkKind find_link(const std::string& name) {
@@ -70,10 +96,14 @@ Fault::Fault(const FaultSpec& spec, std::uint64_t id, Seed seed)
 }
 
 std::string Fault::to_json() const {
-  std::string text;
-  json::Writer(text).text(text_);
-  return fmt::format(R"({{"id": {}, "kind": "{}"{}, "text": {}, "matched": {}, "fired": {}}})", id_, kind_->name,
-                     json_members_, text, matched_, fired_);
+  const auto quoted = [](const std::string& text) {
+    std::string out;
+    json::Writer(out).text(text);
+    return out;
+  };
+  return fmt::format(R"({{"id": {}, "kind": "{}"{}, "text": {}, "matched": {}, "fired": {}{}}})", id_, kind_->name,
+                     json_members_, quoted(text_), matched_, fired_,
+                     warning_.empty() ? "" : R"(, "warning": )" + quoted(warning_));
 }
 
 bool Fault::applies_on(LinkKind link) const {
@@ -106,6 +136,33 @@ void Fault::check_reach(std::span<const FaultSite> sites) const {
   std::ranges::sort(wanted);
   throw InputError(fmt::format("{} applies on none of the open links{}", kind_->name,
                                wanted.empty() ? "" : "; it needs " + join(wanted, " or ")));
+}
+
+void Fault::review_aim(std::span<const FaultSite> sites) {
+  warning_.clear();
+  const bool is_for_any_unit = !unit_ || unit_ == byte_of(UnitId::broadcast);
+  bool has_unit = false;
+  for (const FaultSite& site : sites) {
+    if (bus_ && *bus_ != site.bus) continue;
+    if (site.plays_trace) return;
+    const bool is_for_lone_meter = unit_ == byte_of(UnitId::server) && site.meters.size() == 1;
+    for (const Meter& meter : site.meters) {
+      if (!is_for_any_unit && !is_for_lone_meter && !meter.has_unit(static_cast<UnitId>(*unit_))) continue;
+      has_unit = true;
+      const bool has_address = !address_ || !meter.profile().values_at(*address_).empty();
+      const bool has_register = !register_ || meter.profile().find(*register_) != nullptr;
+      if (has_address && has_register) return;
+    }
+  }
+  const std::string nobody = is_for_any_unit ? "no meter" : fmt::format("no meter with unit id {}", *unit_);
+  if (!has_unit && !is_for_any_unit) {
+    warning_ = fmt::format("no meter has unit id {}, so it may never fire", *unit_);
+  } else if (address_) {
+    warning_ = fmt::format("{} has a register at address {} ({}, as sent on the wire), so it may never fire", nobody,
+                           *address_, hex_address(static_cast<std::uint32_t>(*address_)));
+  } else if (register_) {
+    warning_ = fmt::format("{} has {}, so it may never fire", nobody, *register_);
+  }
 }
 
 /// A meter's unit id also stands for it where a request has none, or reaches it as unit 255.

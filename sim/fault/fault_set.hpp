@@ -12,6 +12,7 @@ struct FaultSite {
   std::string_view bus;
   std::span<const Meter> meters;
   std::vector<LinkKind> links;
+  bool plays_trace = false;  ///< Then more may answer than its meters.
 };
 
 /// A request, with all that a fault can be aimed by.
@@ -40,6 +41,11 @@ class Fault {
 
   /// Throws an InputError unless it could fire somewhere.
   void check_reach(std::span<const FaultSite> sites) const;
+  /// Looks for what it is aimed at. A master may yet ask for what no meter has, or move a meter there, so to find
+  /// nothing is only worth a warning.
+  void review_aim(std::span<const FaultSite> sites);
+  /// What the latest review found. Empty if all is well.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
   /// Counts a request that it is aimed at, and says whether its turn has come.
   bool is_due(const FaultTarget& target);
   bool fire(PendingReply& reply);
@@ -55,6 +61,7 @@ class Fault {
   const FaultKind* kind_;
   std::string text_;
   std::string json_members_;
+  std::string warning_;
   Action action_;
   Random random_;
 

@@ -28,6 +28,19 @@ const Hole* Profile::hole_at(Table which, std::uint32_t address) const {
   return found == holes.rend() ? nullptr : &*found;
 }
 
+std::vector<const Register*> Profile::values_at(std::int64_t address) const {
+  std::vector<const Register*> found;
+  const auto search = [&](const std::vector<const Register*>& candidates) {
+    for (const Register* value : candidates) {
+      const bool is_there = value->address <= address && address < value->end();
+      if (is_there && std::ranges::count(found, value) == 0) found.push_back(value);
+    }
+  };
+  for (const auto& each : tables) search(each);
+  search(exact_values);
+  return found;
+}
+
 ValueId look_up_number(const Profile& profile, std::string_view name, Hint hint) {
   const ValueId id = look_up(profile.names, name, hint);
   if (profile[id].codec.is_text()) throw InputError(std::string(name) + " is text, and a number is needed here");

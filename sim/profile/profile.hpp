@@ -143,6 +143,8 @@ struct Profile {
   }
   /// Null if no hole has this address. Of several, the last counts, so that a variant's overrides its parent's.
   [[nodiscard]] const Hole* hole_at(Table which, std::uint32_t address) const;
+  /// Those that cover this address, in the order of the tables. Any that only an exact read gets come last.
+  [[nodiscard]] std::vector<const Register*> values_at(std::int64_t address) const;
   [[nodiscard]] const Register* find(std::string_view value_name) const {
     const auto found = names.find(value_name);
     return found == names.end() ? nullptr : &(*this)[found->second];
