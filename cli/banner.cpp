@@ -92,10 +92,21 @@ std::string link_table(const Site::Group& group) {
   return format_table(rows, "  ");
 }
 
+std::string scenario_line(const Bench& bench) {
+  const auto steps = bench.scenario().steps();
+  if (steps.empty()) return {};
+  const std::string last = format_number(to_seconds(steps.back().time.time_since_epoch()));
+  const bool repeats = std::holds_alternative<change::Reset>(steps.back().change);
+  return fmt::format("Scenario: {}, {} {} s{}\n", counted(steps.size(), "step"),
+                     repeats ? "repeated every" : "the last at", last,
+                     bench.clock().speed() == 0 ? "; the clock is frozen, so time passes only by `ctl clock`" : "");
+}
+
 std::string chance_line(const Bench& bench) {
   std::string faults;
   for (const Fault& fault : bench.faults()) faults += " --fault " + printable(shell_quote(fault.text()));
-  if (faults.empty() && bench.varying_meters() == 0) return {};
+  const bool may_need_seed = !faults.empty() || bench.varying_meters() > 0 || !bench.scenario().steps().empty();
+  if (!may_need_seed) return {};
   return fmt::format("Repeat with --seed {}{}\n", static_cast<std::uint64_t>(bench.seed()), faults);
 }
 
@@ -110,7 +121,7 @@ std::string banner(Emulator& emulator) {
     text += "Links:\n" + link_table(site.groups()[i]);
   }
   if (!emulator.control_address().empty()) text += fmt::format("Control: http://{}/\n", emulator.control_address());
-  text += chance_line(bench);
+  text += scenario_line(bench) + chance_line(bench);
   if (bench.responder().script() != nullptr) return text;
   return text + suggestion(bench.first_bus().meters().front(), site.groups().front());
 }

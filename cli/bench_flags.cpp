@@ -4,6 +4,7 @@
 #include <random>
 
 #include "sim/base/error.hpp"
+#include "sim/base/terminal.hpp"
 #include "sim/bench/clock.hpp"
 
 namespace metersim::cli {
@@ -25,30 +26,49 @@ std::vector<LinkSpec> LinkFlags::specs() const {
   return links;
 }
 
-void BenchFlags::add_to(const Command& command) {
-  command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file");
-  links.add_to(command);
-  adapter.add_to(command);
-  framing.add_to(command, "The framing of Modbus on serial links, for all meters; default: each profile's");
+void BenchFlags::add_to(const Command& command, Life life) {
+  const auto group_if_lasting = [&](const Command& group) {
+    return life == Life::lasting ? group : command.unlisted();
+  };
+  command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file, and its unit id");
   command.option("--bench", "FILE", bench, "Buses, meters and links from a JSON file");
-  command.option("--set", "[UNIT:]NAME=VALUE", set,
-                 "Hold a value, in engineering units, or a formula such as 230+sine(5,60)");
-  command.option("--start", "[UNIT:]NAME=VALUE", start, "Give a value to move on from, such as an energy reading");
-  command.option("--clock", "frozen|real|60x", clock, "The meters' time; real by default");
-  command.option("--fault", "KIND[:KEY=VALUE,...]", faults,
-                 "Misbehave, as in delay:ms=1500,nth=2; `metersim faults` lists them");
-  command.option("--control", "[HOST:]PORT", control, "Serve the control API");
-  command.option("--token", "TEXT", token, "What the control API asks of clients; or set METERSIM_TOKEN");
-  command.option("--seed", "N", seed, "Fix all chance");
-  command.option("--state", "FILE", state, "Keep settings and energy across restarts");
-  command.flag("--real-line", real_line, "Keep serial timing, and ignore a master whose line settings differ");
-  command.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
+
+  const Command link_group = command.group("Links");
+  links.add_to(link_group);
+  link_group.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
+
+  const Command line_group = command.group("Serial line");
+  line_group.option("--line", "SETTINGS", line, "The meters' line, as in 19200-8E1; default: each profile's");
+  framing.add_to(line_group, "The framing of Modbus on serial links, for all meters; default: each profile's");
+  line_group.flag("--real-line", real_line, "Keep serial timing, and ignore a master whose line settings differ");
+  adapter.add_to(line_group);
+
+  const Command value_group = command.group("Values");
+  value_group.option("--set", "[UNIT:]NAME=VALUE", set,
+                     "Hold a value in engineering units, a formula such as 230+sine(5,60), nan, inf or raw:HEX");
+  value_group.option("--start", "[UNIT:]NAME=VALUE", start, "Give a value to move on from, such as an energy reading");
+  group_if_lasting(value_group).option("--state", "FILE", state, "Keep settings and energy across restarts");
+
+  const Command time_group = group_if_lasting(command.group("Time"));
+  time_group.option("--clock", "frozen|real|60x", clock, "The meters' time; real by default");
+  time_group.option("--at", "'TIME COMMAND'", at, "Carry out a ctl command then, as in '10s set voltage_a=180'");
+  time_group.option("--scenario", "FILE", scenarios, "A file of such lines");
+
+  const Command fault_group = command.group("Faults");
+  fault_group.option("--fault", "KIND[:KEY=VALUE,...]", faults,
+                     life == Life::lasting ? "Misbehave, as in delay:ms=1500,nth=2; `metersim faults` lists them"
+                                           : "One row with this fault, in place of the built-in list");
+  fault_group.option("--seed", "N", seed, "Seed for random faults and noise, to repeat a run");
+
+  const Command control_group = command.group("Control");
+  control_group.option("--control", "[HOST:]PORT", control, "Serve the control API and the live page");
+  control_group.option("--token", "TEXT", token, "What the control API asks of clients; or set METERSIM_TOKEN");
 }
 
-BenchSpec BenchFlags::spec(bool needs_meters) const {
+BenchSpec BenchFlags::spec(bool plays_trace) const {
   BenchSpec spec;
   if (bench.empty()) {
-    if (meters.empty() && needs_meters)
+    if (meters.empty() && !plays_trace)
       throw InputError("give a METER or --bench FILE; `metersim profile list` shows the built-in meters");
     BusSpec& bus = spec.buses.emplace_back();
     for (const std::string& meter : meters) bus.meters.push_back({meter, ""});
@@ -65,6 +85,13 @@ BenchSpec BenchFlags::spec(bool needs_meters) const {
   for (const std::string& assignment : set) bus.set.push_back({assignment, "--set " + assignment});
   for (const std::string& assignment : start) bus.start.push_back({assignment, "--start " + assignment});
   for (const std::string& fault : faults) spec.faults.emplace_back(parse_fault(fault)).place = "--fault " + fault;
+  for (const std::string& path : scenarios) spec.add_scenario_file(path);
+  for (const std::string& step : at) spec.scenario.push_back({step, "--at " + shell_quote(step)});
+  if (!line.empty()) {
+    const GivenLine given{read_flag("--line", line, parse_line), "--line " + line};
+    for (BusSpec& each : spec.buses) each.line = given;
+  }
+  spec.plays_trace = plays_trace;
   if (!control.empty()) spec.control = control;
   const char* inherited_token = std::getenv("METERSIM_TOKEN");
   spec.token = token.empty() && inherited_token != nullptr ? inherited_token : token;

@@ -21,9 +21,12 @@ struct BenchFlags {
   AdapterFlags adapter;
   FramingFlag framing;
   std::string bench;
+  std::string line;
   std::vector<std::string> set;
   std::vector<std::string> start;
   std::vector<std::string> faults;
+  std::vector<std::string> at;
+  std::vector<std::string> scenarios;
   std::string control;
   std::string token;
   std::string clock;
@@ -32,9 +35,12 @@ struct BenchFlags {
   bool real_line = false;
   bool silent_gateway = false;
 
-  void add_to(const Command& command);
-  /// Picks a seed if none is given. Throws an InputError.
-  [[nodiscard]] BenchSpec spec(bool needs_meters = true) const;
+  /// Whether a command's meters live on through time, or are made anew for each trial with their clock frozen.
+  enum class Life : bool { lasting, one_trial };
+
+  void add_to(const Command& command, Life life = Life::lasting);
+  /// Picks a seed if none is given. A trace needs no meter. Throws an InputError.
+  [[nodiscard]] BenchSpec spec(bool plays_trace = false) const;
 };
 
 }  // namespace metersim::cli

@@ -124,8 +124,9 @@ void add_decode(const Command& root) {
                  "PROFILE[@UNIT]: name the values, and say what that meter would refuse; repeatable");
   command.flag("--json", flags->json, "Print one JSON object for each exchange, and no summary");
   command.flag("--problems", flags->problems, "Show only the exchanges in which something is wrong");
-  flags->trace.add_to(command);
-  command.footer("Examples:\n  metersim decode field.log\n  metersim decode \"01 03 01 00 00 02 C5 F7\"");
+  flags->trace.add_to(command.group("Reading the trace"));
+  command.example("metersim decode field.log --meter sdm630@2");
+  command.example("metersim decode \"01 03 01 00 00 02 C5 F7\"");
   command.action([flags] { return decode(*flags); });
 }
 

@@ -30,7 +30,9 @@ int list_faults() {
 }  // namespace
 
 void add_faults(const Command& root) {
-  root.subcommand("faults", "List the faults that --fault takes").action(list_faults);
+  const Command command = root.subcommand("faults", "List the faults that --fault takes");
+  command.example("metersim faults");
+  command.action(list_faults);
 }
 
 }  // namespace metersim::cli

@@ -5,6 +5,7 @@
 #include <CLI/CLI.hpp>
 #include <list>
 
+#include "cli/hints.hpp"
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
@@ -16,11 +17,45 @@ struct Command::Node {
   std::string path;  ///< "metersim profile show"
   std::function<int()> action;
   std::vector<std::string>* trailing = nullptr;
+  std::string footer;
+  std::vector<std::string> examples;
+
+  void update_footer() const {
+    std::string text = footer;
+    if (!examples.empty())
+      text += std::string(text.empty() ? "" : "\n\n") + (examples.size() == 1 ? "Example:" : "Examples:");
+    for (const std::string& line : examples) text += "\n  " + line;
+    app->footer(text);
+  }
+
+  [[nodiscard]] Syntax syntax() const {
+    Syntax syntax{.command = path, .takes_master = trailing != nullptr};
+    for (const CLI::Option* option : app->get_options()) {
+      const bool has_value = option->get_expected_max() > 0;
+      for (const std::string& name : option->get_lnames()) syntax.flags["--" + name] = has_value;
+      for (const std::string& name : option->get_snames()) syntax.flags["-" + name] = has_value;
+      if (option->get_positional() && option->get_name() == "METER")
+        syntax.takes_meters = app->get_parent()->get_parent() == nullptr;
+    }
+    return syntax;
+  }
 };
 
 struct Command::Parser {
   CLI::App app;
   std::list<Node> nodes;  ///< Parents before their children.
+
+  /// The command that the first arguments name, and how many they are.
+  [[nodiscard]] std::pair<const Node*, std::size_t> named_by(const std::vector<std::string>& arguments) const {
+    const Node* named = &nodes.front();
+    std::size_t depth = 0;
+    for (const Node& node : nodes) {
+      if (depth == arguments.size() || node.path != named->path + " " + arguments[depth]) continue;
+      named = &node;
+      ++depth;
+    }
+    return {named, depth};
+  }
 
   [[nodiscard]] const Node& deepest_given() const {
     const Node* given = &nodes.front();
@@ -61,33 +96,48 @@ Command Command::subcommand(const std::string& name, const std::string& descript
   return {parser_, &parser_->nodes.emplace_back(Node{app, node_->path + " " + name})};
 }
 
+Command Command::group(const std::string& title) const {
+  Command grouped = *this;
+  grouped.group_ = title;
+  return grouped;
+}
+
 void Command::flag(const std::string& name, bool& value, const std::string& help) const {
-  node_->app->add_flag(name, value, help);
+  node_->app->add_flag(name, value, help)->group(group_);
 }
 
 void Command::option(const std::string& name, const std::string& placeholder, std::string& value,
                      const std::string& help, Need need) const {
-  node_->app->add_option(name, value, help)->type_name(placeholder)->required(need == Need::required);
+  node_->app->add_option(name, value, help)->type_name(placeholder)->required(need == Need::required)->group(group_);
 }
 
 void Command::option(const std::string& name, const std::string& placeholder, std::vector<std::string>& values,
                      const std::string& help, Need need) const {
   CLI::Option* option = node_->app->add_option(name, values, help);
-  option->type_name(placeholder)->required(need == Need::required);
+  option->type_name(placeholder)->required(need == Need::required)->group(group_);
   if (name.starts_with('-')) option->allow_extra_args(false);
 }
 
 void Command::trailing(std::vector<std::string>& words) const { node_->trailing = &words; }
 
-void Command::footer(const std::string& text) const { node_->app->footer(text); }
+void Command::footer(const std::string& text) const {
+  node_->footer = text;
+  node_->update_footer();
+}
+
+void Command::example(const std::string& line) const {
+  node_->examples.push_back(line);
+  node_->update_footer();
+}
 
 void Command::action(std::function<int()> run) const { node_->action = std::move(run); }
 
 int Command::run(std::vector<std::string> arguments) const {
-  for (const Node& node : parser_->nodes) {
-    const auto dashes = std::ranges::find(arguments, "--");
-    if (node.trailing == nullptr || dashes == arguments.end() || arguments.front() != node.app->get_name()) continue;
-    node.trailing->assign(dashes + 1, arguments.end());
+  const auto [named, depth] = parser_->named_by(arguments);
+  const std::string hint = hint_for(named->syntax(), std::span(arguments).subspan(depth));
+  if (!hint.empty()) throw InputError(fmt::format("{}\nSee `{} --help`.", hint, named->path));
+  if (const auto dashes = std::ranges::find(arguments, "--"); named->trailing != nullptr && dashes != arguments.end()) {
+    named->trailing->assign(dashes + 1, arguments.end());
     arguments.erase(dashes, arguments.end());
   }
   if (!arguments.empty() && arguments.front() == "help") {

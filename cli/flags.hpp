@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "sim/base/error.hpp"
+
 namespace metersim::cli {
 
 namespace exit_status {
@@ -26,6 +28,11 @@ class Command {
 
   [[nodiscard]] Command subcommand(const std::string& name, const std::string& description) const;
 
+  /// The same command. Flags that are added through it stand under this title in the help.
+  [[nodiscard]] Command group(const std::string& title) const;
+  /// The same for flags that the help leaves out, because the command knows them only to explain why it refuses them.
+  [[nodiscard]] Command unlisted() const { return group(""); }
+
   void flag(const std::string& name, bool& value, const std::string& help) const;
   void option(const std::string& name, const std::string& placeholder, std::string& value, const std::string& help,
               Need need = Need::optional) const;
@@ -34,8 +41,10 @@ class Command {
               const std::string& help, Need need = Need::optional) const;
   /// Takes the words after "--", which are never read as flags.
   void trailing(std::vector<std::string>& words) const;
-  /// Text under the help, such as examples.
+  /// Text under the flags in the help.
   void footer(const std::string& text) const;
+  /// A whole command line, for the end of the help.
+  void example(const std::string& line) const;
   /// What to do when this is the command given. It returns the exit status, and may throw an InputError.
   void action(std::function<int()> run) const;
 
@@ -49,7 +58,18 @@ class Command {
 
   std::shared_ptr<Parser> parser_;
   Node* node_;
+  std::string group_ = "Options";
 };
+
+/// Throws an InputError that starts with the flag.
+template <typename Read>
+auto read_flag(const std::string& flag, const std::string& value, Read read) {
+  try {
+    return read(value);
+  } catch (const InputError& error) {
+    throw InputError(flag + " " + value + ": " + error.what());
+  }
+}
 
 /// A flag's text as a number within bounds. Throws an InputError that names the flag.
 double number_flag(const std::string& name, const std::string& text, double min, double max);

@@ -1,5 +1,6 @@
 #include "harness/gauntlet/gauntlet.hpp"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -7,6 +8,7 @@
 #include <filesystem>
 
 #include "cli/bench_flags.hpp"
+#include "cli/bench_log.hpp"
 #include "cli/commands.hpp"
 #include "cli/master_flags.hpp"
 #include "cli/outputs.hpp"
@@ -48,6 +50,7 @@ std::vector<std::string> run_words(const BenchFlags& bench, const MasterFlags& m
   for (const LinkSpec& link : bench.links.specs())
     words.insert(words.end(), {"--" + std::string(name_of(link.kind)), link.address});
   add("--framing", {bench.framing.name});
+  add("--line", {bench.line});
   add("--set", bench.set);
   add("--start", bench.start);
   add("--control", {bench.control});
@@ -55,6 +58,8 @@ std::vector<std::string> run_words(const BenchFlags& bench, const MasterFlags& m
   add("--seed", {bench.seed});
   if (!bench.token.empty()) words.insert(words.end(), {"--token", "TOKEN"});  // Reports get published.
   if (bench.real_line) words.emplace_back("--real-line");
+  if (bench.adapter.adapter.local_echo) words.emplace_back("--local-echo");
+  if (bench.adapter.adapter.rs485) words.emplace_back("--rs485");
   if (bench.silent_gateway) words.emplace_back("--silent-gateway");
   if (master.no_preload) words.emplace_back("--no-preload");
   return words;
@@ -73,16 +78,6 @@ std::vector<std::string> flags_that_decide_a_verdict(const GauntletFlags& flags)
   add("--timeout", flags.master.timeout);
   add("--require", flags.require);
   return words;
-}
-
-/// Throws an InputError that starts with the flag.
-template <typename Read>
-auto read_flag(const std::string& flag, const std::string& value, Read read) {
-  try {
-    return read(value);
-  } catch (const InputError& error) {
-    throw InputError(flag + " " + value + ": " + error.what());
-  }
 }
 
 void read_rules(const GauntletFlags& flags, GauntletSpec& spec) {
@@ -120,6 +115,9 @@ GauntletSpec spec_of(const GauntletFlags& flags) {
                     .run_words = run_words(bench, flags.master),
                     .gauntlet_flags = flags_that_decide_a_verdict(flags)};
   if (!spec.bench.state.empty()) throw InputError("gauntlet gives each run fresh meters, so it takes no state file");
+  if (!spec.bench.scenario.empty())
+    throw InputError("gauntlet freezes the clock, so it takes no scenario; use `metersim run`");
+  spec.bench.reload_obstacle = "the gauntlet judges every row by the same profiles, so they cannot be reloaded";
   read_rules(flags, spec);
   return spec;
 }
@@ -161,7 +159,13 @@ std::pair<int, std::string> outcome_of(std::span<const GauntletRow> rows, const 
 int gauntlet(const GauntletFlags& flags) {
   end_at_once_on_signals();
   const GauntletSpec spec = spec_of(flags);
-  const Bench loaded(spec.bench);  // Each run then finds its profiles loaded.
+  Bench loaded(spec.bench);  // Each run then finds its profiles loaded.
+  show_warnings(loaded);
+  for (const std::string& text : spec.faults) {
+    const std::string warning = read_flag(
+        "--fault", text, [&](const std::string& given) { return loaded.add_fault(parse_fault(given)).warning(); });
+    if (!warning.empty()) warn(fmt::format("warning: --fault {}: {}", text, warning));
+  }
   check_files(flags, spec);
   const KnownFailures written_before = known_so_far(flags.write_known);
   begin_report(flags.master.junit);
@@ -198,30 +202,32 @@ int gauntlet(const GauntletFlags& flags) {
 void add_gauntlet(const Command& root) {
   const auto flags = std::make_shared<GauntletFlags>();
   const Command command = root.subcommand("gauntlet", "Run a master, given after --, once per field fault");
-  flags->bench.add_to(command);
-  flags->master.add_to(command, "Call a run hung after this long; by default 30 s and ten times the clean run",
+  flags->bench.add_to(command, BenchFlags::Life::one_trial);
+  const Command master = command.group("The master");
+  flags->master.add_to(master, "Call a run hung after this long; by default 30 s and ten times the clean run",
                        "One row with such readings, in place of the built-in list");
-  command.flag("--daemon", flags->watch.is_daemon, "The master polls until it is stopped");
-  command.option("--recover-within", "SECONDS", flags->recover_within,
-                 "How long a daemon may take to show fresh values again; 10 by default");
-  command.option("--output", "FILE", flags->watch.output, "Also look for the values in this file");
-  command.option("--probe", "COMMAND", flags->watch.probe,
-                 "Also look for the values in what this shell command prints");
-  command.option("--match", "REGEX", flags->match, "Look for the values only in these matches, or their groups");
-  command.option("-j,--jobs", "N", flags->jobs, "Run this many rows side by side; 1 by default");
-  command.option("--skip", "KIND", flags->skip, "Leave out the rows of this fault, or those of \"readings\"");
-  command.option("--known", "FILE", flags->known, "Accept the failures that this file lists");
-  command.option("--write-known", "FILE", flags->write_known,
-                 "Accept this run's failures, and write them to a file for --known");
-  command.option("--require", "recovered", flags->require, "Also fail the rows that only failed safely");
-  command.flag("--json", flags->json, "Print the report as JSON");
-  command.flag("-q,--quiet", flags->quiet, "Show no progress");
+  master.flag("--daemon", flags->watch.is_daemon, "The master polls until it is stopped");
+  master.option("--recover-within", "SECONDS", flags->recover_within,
+                "How long a daemon may take to show fresh values again; 10 by default");
+  master.option("--output", "FILE", flags->watch.output, "Also look for the values in this file");
+  master.option("--probe", "COMMAND", flags->watch.probe, "Also look for the values in what this shell command prints");
+  master.option("--match", "REGEX", flags->match, "Look for the values only in these matches, or their groups");
+  const Command rows = command.group("Rows");
+  rows.option("-j,--jobs", "N", flags->jobs, "Run this many rows side by side; 1 by default");
+  rows.option("--skip", "KIND", flags->skip, "Leave out the rows of this fault, or those of \"readings\"");
+  rows.option("--known", "FILE", flags->known, "Accept the failures that this file lists");
+  rows.option("--write-known", "FILE", flags->write_known,
+              "Accept this run's failures, and write them to a file for --known");
+  rows.option("--require", "recovered", flags->require, "Also fail the rows that only failed safely");
+  const Command output = command.group("Output");
+  output.flag("--json", flags->json, "Print the report as JSON");
+  output.flag("-q,--quiet", flags->quiet, "Show no progress");
   command.footer(
       "The command should read the meter and print the values. It finds the links as under `metersim run`.\n"
-      "With --output or --probe, {dir} is a fresh folder for each run.\n"
-      "Each --fault is one row, in place of the built-in list. The clock is frozen, and there is no state file.\n\n"
-      "  metersim gauntlet ohr-d23 -- mbpoll -1 -0 -r 256 -c 2 -t 4:int -B -p {port} {host}\n"
-      "  metersim gauntlet ohr-d23 --daemon --jobs 8 --output {dir}/now.json -- ./logger {tcp} {dir}/now.json");
+      "With --output or --probe, {dir} is a fresh folder for each run.");
+  command.example("metersim gauntlet ohr-d23 -- mbpoll -1 -0 -r 256 -c 2 -t 4:int -B -p {port} {host}");
+  command.example(
+      "metersim gauntlet ohr-d23 --daemon --jobs 8 --output {dir}/now.json -- ./logger {tcp} {dir}/now.json");
   command.action([flags] { return gauntlet(*flags); });
 }
 

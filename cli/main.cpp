@@ -23,6 +23,9 @@ int main(int argc, char** argv) {
   reserve_standard_descriptors();
   try {
     const Command root("Stands in for Modbus meters, and judges the masters that talk to them.", METERSIM_VERSION);
+    root.example("metersim serve ohr-d23 --pty /tmp/meter --tcp 5020");
+    root.example("metersim gauntlet ohr-d23 -- ./my_master {pty}");
+    root.example("metersim decode field.log");
     add_serve(root);
     add_check(root);
     add_run(root);

@@ -35,6 +35,7 @@ void CommandFiles::writes(std::string_view flag, const std::string& path) {
 
 void CommandFiles::add(const BenchSpec& bench) {
   reads(bench.file);
+  for (const std::string& path : bench.scenario_files) reads(path);
   reads(*bench.profiles);
   writes("--state", bench.state);
   for (const BusSpec& bus : bench.buses) add(bus.links);

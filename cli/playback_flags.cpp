@@ -7,7 +7,8 @@
 
 namespace metersim::cli {
 
-void PlaybackFlags::add_to(const Command& command) {
+void PlaybackFlags::add_to(const Command& whole) {
+  const Command command = whole.group("Playing a trace");
   command.option("--trace", "FILE", trace.path,
                  "Answer as the device in a log or capture did; a METER answers the rest");
   command.flag("--in-order", in_order, "Take the trace's requests only in their recorded order");
@@ -20,7 +21,7 @@ std::string PlaybackFlags::put_on(Bench& bench, const Framing* framing) const {
     if (in_order || !speed.empty() || trace.has_options()) {
       throw InputError(
           "--in-order, --speed, --format, --unit, --stream and --range go with --trace; a meter's unit id is "
-          "PROFILE@UNIT");
+          "PROFILE@UNIT, and its baud rate goes in --line");
     }
     return {};
   }

@@ -12,7 +12,7 @@ struct PlaybackFlags {
   std::string speed;
   bool in_order = false;
 
-  void add_to(const Command& command);
+  void add_to(const Command& whole);
   [[nodiscard]] bool given() const { return !trace.path.empty(); }
   /// Reads the trace and puts it on the bench's bus. Returns a line that says so; nothing without --trace.
   /// `framing` may be null. Throws an InputError.

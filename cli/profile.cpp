@@ -86,7 +86,8 @@ void add_learn(const Command& profile) {
                  Command::Need::required);
   command.option("-o,--output", "FILE", flags->output, "Write the draft here; default: standard output");
   command.option("--name", "NAME", flags->name, "The profile's name; default: learned");
-  flags->trace.add_to(command);
+  flags->trace.add_to(command.group("Reading the trace"));
+  command.example("metersim profile learn field.pcap --name acme -o acme.json");
   command.action([flags] { return learn(*flags); });
 }
 
@@ -94,18 +95,23 @@ void add_learn(const Command& profile) {
 
 void add_profile(const Command& root) {
   const Command profile = root.subcommand("profile", "List, show, check and make descriptions of meters");
-  profile.subcommand("list", "List the built-in profiles").action(list);
+  profile.example("metersim profile show sdm630");
+  const Command list_command = profile.subcommand("list", "List the built-in profiles");
+  list_command.example("metersim profile list");
+  list_command.action(list);
 
   const auto name = std::make_shared<std::string>();
   const Command show_command = profile.subcommand("show", "Show a profile's registers, rules, errata and assumptions");
   show_command.option("PROFILE", "", *name, "A built-in name or a JSON file", Command::Need::required);
   const auto csv = std::make_shared<bool>(false);
   show_command.flag("--csv", *csv, "Print the registers as a table that `profile import` reads back");
+  show_command.example("metersim profile show sdm630");
   show_command.action([name, csv] { return *csv ? show_csv(*name) : show(*name); });
 
   const auto files = std::make_shared<std::vector<std::string>>();
   const Command validate_command = profile.subcommand("validate", "Report every problem in a profile");
   validate_command.option("FILE", "", *files, "Profiles; - is standard input", Command::Need::required);
+  validate_command.example("metersim profile validate acme.json");
   validate_command.action([files] { return validate(*files); });
   add_profile_import(profile);
   add_learn(profile);

@@ -144,29 +144,32 @@ void add_profile_import(const Command& profile) {
   command.option("-o,--output", "FILE", flags->output, "Write the profile here; default: standard output");
   command.option("--name", "NAME", flags->name, "The profile's name; default: that of the output or the table");
   command.option("--line", "LINE", flags->line, "Serial settings; default: 9600-8N1");
-  command.option("--column", "FIELD=HEADER", flags->columns,
-                 "Read a field from the column with this header or letter; FIELD= reads none");
-  command.option("--address-base", "BASE", flags->base, "hex or decimal, for addresses without 0x or H");
-  command.option("--numbering", "KIND", flags->numbering,
-                 "wire (from 0), from-1, 4xxxx (40001 is holding register 0) or 4xxxx-from-0 (40000 is)");
-  command.option("--addressing", "KIND", flags->addressing,
-                 "register (default), or parameter if an address counts values");
-  command.option("--table", "TABLE", flags->table,
-                 "holding (default), input, coil or discrete, for rows that name none");
-  command.option("--type", "TYPE", flags->type, "The type of rows that name none; default: u16");
-  command.option("--map-type", "WORD=TYPE", flags->types, "What a word in the type column means, as in Analog=i16/10");
-  command.option("--order", "ORDER", flags->order, "ABCD (default), CDAB, BADC or DCBA, for rows that name none");
-  command.option("--scale", "WAY", flags->scale,
-                 "multiplies or divides: what a factor such as 10 does to the wire value");
-  command.option("--high-low", "WAY", flags->high_low,
-                 "join or apart: whether rows named high and low are one 32-bit value");
-  command.flag("--skip-bad-rows", flags->skip_bad_rows,
-               "Leave out rows with errors and list them, instead of stopping");
-  command.flag("--raw-values", flags->raw_values, "Values and limits are wire values, not engineering units");
-  command.option("--decimal", "MARK", flags->decimal, "point or comma, for numbers such as 1,000");
-  command.option("--separator", "NAME", flags->separator, "comma, semicolon, tab, pipe or spaces; default: detected");
-  command.option("--encoding", "NAME", flags->encoding,
-                 "Any name that iconv knows, such as gbk or windows-1251; default: detected");
+  const Command file = command.group("Reading the file");
+  file.option("--encoding", "NAME", flags->encoding,
+              "Any name that iconv knows, such as gbk or windows-1251; default: detected");
+  file.option("--separator", "NAME", flags->separator, "comma, semicolon, tab, pipe or spaces; default: detected");
+  file.option("--decimal", "MARK", flags->decimal, "point or comma, for numbers such as 1,000");
+  file.option("--column", "FIELD=HEADER", flags->columns,
+              "Read a field from the column with this header or letter; FIELD= reads none");
+  file.flag("--skip-bad-rows", flags->skip_bad_rows, "Leave out rows with errors and list them, instead of stopping");
+  const Command addresses = command.group("Addresses");
+  addresses.option("--address-base", "BASE", flags->base, "hex or decimal, for addresses without 0x or H");
+  addresses.option("--numbering", "KIND", flags->numbering,
+                   "wire (from 0), from-1, 4xxxx (40001 is holding register 0) or 4xxxx-from-0 (40000 is)");
+  addresses.option("--addressing", "KIND", flags->addressing,
+                   "register (default), or parameter if an address counts values");
+  addresses.option("--table", "TABLE", flags->table,
+                   "holding (default), input, coil or discrete, for rows that name none");
+  const Command values = command.group("Types and values");
+  values.option("--type", "TYPE", flags->type, "The type of rows that name none; default: u16");
+  values.option("--map-type", "WORD=TYPE", flags->types, "What a word in the type column means, as in Analog=i16/10");
+  values.option("--order", "ORDER", flags->order, "ABCD (default), CDAB, BADC or DCBA, for rows that name none");
+  values.option("--scale", "WAY", flags->scale,
+                "multiplies or divides: what a factor such as 10 does to the wire value");
+  values.option("--high-low", "WAY", flags->high_low,
+                "join or apart: whether rows named high and low are one 32-bit value");
+  values.flag("--raw-values", flags->raw_values, "Values and limits are wire values, not engineering units");
+  command.example("metersim profile import registers.csv -o acme.json");
   command.action([flags] { return run_import(*flags); });
 }
 

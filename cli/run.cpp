@@ -28,7 +28,7 @@ struct RunFlags {
 int run(const RunFlags& flags) {
   end_at_once_on_signals();
   const MasterSpec master = flags.master.spec();
-  const BenchSpec spec = with_master_links(flags.bench.spec(!flags.playback.given()));
+  const BenchSpec spec = with_master_links(flags.bench.spec(flags.playback.given()));
   const auto readings = flags.master.moving_readings();
   if (readings && !spec.state.empty())
     throw InputError("--readings would end up in the state file; leave one of them out");

@@ -2,6 +2,7 @@
 
 #include "cli/banner.hpp"
 #include "cli/bench_flags.hpp"
+#include "cli/bench_log.hpp"
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/outputs.hpp"
@@ -16,11 +17,13 @@ struct ServeFlags {
   PlaybackFlags playback;
   LogFlags log;
   std::string ready_file;
+  bool watch = false;
 };
 
 int serve(const ServeFlags& flags) {
   Service service;
-  BenchSpec spec = flags.bench.spec(!flags.playback.given());
+  BenchSpec spec = flags.bench.spec(flags.playback.given());
+  spec.watches_profiles = flags.watch;
   spec.default_links_to({{LinkKind::pty, ""}, {LinkKind::tcp, "0"}});
   Emulator emulator(service.loop(), spec);
   const std::string playing = flags.playback.put_on(emulator.bench(), spec.framing);
@@ -36,6 +39,7 @@ int serve(const ServeFlags& flags) {
   ExchangeLog log(flags.log, STDOUT_FILENO);
   log.begin();
   emulator.bench().add_observer(log);
+  const BenchLog bench_log(emulator.bench(), log, flags.log.quiet);
   service.announce(flags.ready_file, emulator.ready_json());
   log.say(playing + banner(emulator));
   service.loop().run();
@@ -49,10 +53,15 @@ void add_serve(const Command& root) {
   const auto flags = std::make_shared<ServeFlags>();
   const Command command = root.subcommand("serve", "Emulate meters until stopped");
   flags->bench.add_to(command);
+  command.group("Control").flag("--watch", flags->watch, "Read the profiles again each time that one is saved");
   flags->playback.add_to(command);
-  flags->log.add_to(command);
-  command.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
+  const Command output = command.group("Output");
+  flags->log.add_to(output);
+  output.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
   command.footer("With no link given, it opens a pty and a free TCP port.");
+  command.example("metersim serve ohr-d23 --pty /tmp/meter --tcp 5020");
+  command.example("metersim serve sdm630@2 --serial /dev/ttyUSB0 --line 19200-8E1");
+  command.example("metersim serve ./my.json --watch --control 8502 --at '10s set voltage_a=180'");
   command.action([flags] { return serve(*flags); });
 }
 

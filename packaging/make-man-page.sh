@@ -11,7 +11,8 @@ describe() {
   if [ $# -gt 0 ]; then
     printf '.SS "metersim %s"\n' "$*"
     "$program" "$@" --help | escaped | awk '
-      /^[A-Z][a-z]+:$/ { list = $0; next }
+      /^Examples?:$/ { print $0 "\n.br"; next }
+      /^[A-Z][a-z ]+:$/ { list = $0; if (list !~ /^(Positionals|Options|Subcommands):/) print ".I " list; next }
       /^$/ { list = ""; print ".PP"; next }
       list == "Subcommands:" || /^  \\-h,/ { next }
       list != "" && /^  [^ ]/ { sub(/^  /, ""); split($0, parts, /  +/); print ".TP\n.B " parts[1]; $0 = parts[2] }

@@ -4,6 +4,7 @@
 
 #include "sim/base/error.hpp"
 #include "sim/base/text.hpp"
+#include "sim/profile/lookup.hpp"
 
 namespace metersim {
 
@@ -20,14 +21,14 @@ AssignmentText::AssignmentText(std::string_view text) {
   if (colon != std::string_view::npos) unit = target.substr(0, colon);
 }
 
-bool AssignmentText::reaches(const Meter& meter) const {
-  return unit.empty() || parse_integer(unit) == byte_of(meter.unit()) || unit == meter.id();
+bool is_called(const Meter& meter, std::string_view word) {
+  return word.empty() || parse_integer(word) == byte_of(meter.unit()) || word == meter.id() ||
+         word == meter.profile().name;
 }
 
 void AssignmentText::refuse_unknown(const Names& known) const {
   if (known.empty() && !unit.empty()) throw InputError(fmt::format("no meter has unit id {}", unit));
-  look_up(known, name);
-  throw InputError(fmt::format("no meter has {}", name));
+  refuse_unknown_value(name, known);
 }
 
 Assignments::Assignments(const Bus& bus, std::span<const UserText> texts) {
@@ -48,13 +49,13 @@ void Assignments::add(const Bus& bus, const UserText& given) {
   for (const Meter& meter : bus.meters()) {
     if (!parts.reaches(meter)) continue;
     const Profile& profile = meter.profile();
-    const Register* value = profile.find(parts.name);
+    const Register* value = find_by_name_or_address(profile, parts.name);
     if (value == nullptr) {
       if (parsed.empty()) known.insert(profile.names.begin(), profile.names.end());
       continue;
     }
     const auto [entry, is_new] = parsed.try_emplace(&profile, Setting{value});
-    if (is_new && parts.value) entry->second = parse_setting(profile, parts.name, *parts.value);
+    if (is_new && parts.value) entry->second = parse_setting(profile, value->name, *parts.value);
     Change& change = changes_[static_cast<std::size_t>(&meter - bus.meters().data())];
     change.settings.push_back(entry->second);
     if (entry->second.formula) change.place = given.place;

@@ -4,11 +4,14 @@
 
 namespace metersim {
 
-/// The parts of "[UNIT:]NAME[=VALUE]". UNIT is a present unit id or a meter's id; without it, every meter is meant.
+/// Whether the word is the meter's present unit id, its id or its profile's name. An empty one means every meter.
+bool is_called(const Meter& meter, std::string_view word);
+
+/// The parts of "[UNIT:]NAME[=VALUE]".
 struct AssignmentText {
   explicit AssignmentText(std::string_view text);
 
-  [[nodiscard]] bool reaches(const Meter& meter) const;
+  [[nodiscard]] bool reaches(const Meter& meter) const { return is_called(meter, unit); }
   /// Throws the InputError for when no meter has the name. `known` is the names of the meters reached.
   [[noreturn]] void refuse_unknown(const Names& known) const;
 

@@ -9,105 +9,42 @@
 #include "sim/base/error.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
+#include "sim/bench/placement.hpp"
 
 namespace metersim {
-namespace {
 
-/// Meters of one profile on a run of unit ids.
-struct Placement {
-  ProfilePtr profile;
-  unsigned first = 0;
-  unsigned last = 0;
-};
-
-Placement place(const std::string& meter, const std::string& base, ProfileCache& profiles) {
-  std::size_t at = meter.rfind('@');
-  if (at != std::string::npos && (meter.find('/', at) != std::string::npos || meter.ends_with(".json"))) {
-    at = std::string::npos;  // Part of the path.
-  }
-  const ProfilePtr& profile = profiles.load(meter.substr(0, at), base);
-  if (at == std::string::npos) return {profile, byte_of(profile->unit), byte_of(profile->unit)};
-  const auto units = split(std::string_view(meter).substr(at + 1), '-');
-  const std::int64_t first = parse_integer(units.front()).value_or(0);
-  const std::int64_t last = parse_integer(units.back()).value_or(0);
-  if (units.size() > 2 || first < 1 || last < first || last > UINT8_MAX) {
-    throw InputError(fmt::format("\"{}\": after @ comes a unit id from 1 to 255, or a range such as 1-32", meter));
-  }
-  for (const std::int64_t unit : {first, last}) {
-    const auto& setting = profile->port.unit_id;
-    if (setting && !(*profile)[*setting].accepts(static_cast<long double>(unit))) {
-      throw InputError(
-          fmt::format("\"{}\": {} takes unit ids {}", meter, profile->name, (*profile)[*setting].accepted()));
-    }
-  }
-  return {profile, static_cast<unsigned>(first), static_cast<unsigned>(last)};
-}
-
-std::vector<Placement> place_all(const BusSpec& bus, const std::string& base, ProfileCache& profiles) {
-  std::vector<Placement> placements;
-  std::array<const UserText*, 256> taken{};
-  for (const UserText& given : bus.meters) {
-    try {
-      placements.push_back(place(given.text, base, profiles));
-    } catch (const InputError& error) {
-      refuse(given, error.what());
-    }
-    for (unsigned unit = placements.back().first; unit <= placements.back().last; ++unit) {
-      if (const UserText* other = std::exchange(taken.at(unit), &given)) {
-        refuse(given, fmt::format("unit id {} is given twice, to {} and to {}; give each meter its own with @UNIT",
-                                  unit, other->text, given.text));
-      }
-    }
-  }
-  return placements;
-}
-
-std::string plain_id(const Placement& placement, unsigned unit) {
-  return fmt::format("{}@{}", placement.profile->name, unit);
-}
-
-}  // namespace
-
-Bench::Bench(const BenchSpec& spec, const SavedState& saved)
-    : clock_(spec.clock_speed),
-      starting_speed_(spec.clock_speed),
-      seed_(spec.seed.value_or(Seed{})),
-      starting_faults_(spec.faults) {
-  std::vector<std::vector<Placement>> placements;
-  std::map<std::string, int> uses;
+Bench::Bench(const BenchSpec& spec, SavedState saved)
+    : spec_(spec), saved_(std::move(saved)), clock_(spec.clock_speed), player_(*this, parse_scenario(spec.scenario)) {
+  std::vector<std::vector<Meter>> meters = make_meters(spec, *spec.profiles);
   for (const BusSpec& bus : spec.buses) {
-    for (const Placement& placement : placements.emplace_back(place_all(bus, spec.file, *spec.profiles))) {
-      for (unsigned unit = placement.first; unit <= placement.last; ++unit) ++uses[plain_id(placement, unit)];
-    }
-  }
-  for (const BusSpec& bus : spec.buses) {
-    std::vector<Meter> meters;
-    for (const Placement& placement : placements[buses_.size()]) {
-      for (unsigned unit = placement.first; unit <= placement.last; ++unit) {
-        const std::string id = plain_id(placement, unit);
-        meters.emplace_back(placement.profile, static_cast<UnitId>(unit), uses[id] > 1 ? bus.name + ":" + id : id,
-                            derive(seed_, buses_.size() << 8 | unit), spec.framing);
-        if (auto settings = saved.settings_for(meters.back()); !settings.empty())
-          saved_[meters.back().id()] = std::move(settings);
-      }
-    }
-    Bus& made = *buses_.emplace_back(std::make_unique<Bus>(bus.name, std::move(meters), spec.options, clock_));
+    BusOptions options = spec.options;
+    if (bus.line) options.line_without_meters = bus.line->settings;
+    Timekeeper& timekeeper = *this;
+    Bus& made =
+        *buses_.emplace_back(std::make_unique<Bus>(bus.name, std::move(meters[buses_.size()]), options, timekeeper));
     responders_.push_back(std::make_unique<BusResponder>(made, faults_));
-    FaultSite& site = fault_sites_.emplace_back(FaultSite{made.name(), made.meters()});
+    FaultSite& site = fault_sites_.emplace_back(FaultSite{made.name(), made.meters(), {}, spec.plays_trace});
     for (const LinkSpec& link : bus.links) site.links.push_back(link.kind);
-    starts_.push_back({Assignments(made, bus.start), Assignments(made, bus.set)});
   }
-  power_on();
+  warnings_ = power_on();
   check_speed(clock_.speed());
+  if (player_.steps().empty()) return;
+  std::ranges::move(player_.rehearse(), std::back_inserter(warnings_));
+  reset(Instant{});
 }
 
 const Fault& Bench::add_fault(const FaultSpec& spec) {
+  const Fault& fault = add_fault(spec, last_fault_id_ + 1);
+  ++last_fault_id_;
+  return fault;
+}
+
+const Fault& Bench::add_fault(const FaultSpec& spec, std::uint64_t id) {
   try {
     if (faults_.size() == limits::faults) throw InputError(fmt::format("the limit is {} faults", limits::faults));
-    Fault fault(spec, last_fault_id_ + 1, seed_);
+    Fault fault(spec, id, seed());
     fault.check_reach(fault_sites_);
     fault.review_aim(fault_sites_);
-    ++last_fault_id_;
     return faults_.emplace_back(std::move(fault));
   } catch (const InputError& error) {
     refuse({.place = spec.place}, error.what());
@@ -115,38 +52,52 @@ const Fault& Bench::add_fault(const FaultSpec& spec) {
 }
 
 std::vector<FaultRecord> Bench::fault_records() const {
+  auto all = fired_by_removed_;
+  for (const Fault& fault : faults_) all[{fault.id(), fault.text()}] += fault.fired();
   std::vector<FaultRecord> records;
-  for (const Fault& fault : faults_) records.push_back({fault.text(), fault.fired()});
+  records.reserve(all.size());
+  for (const auto& [fault, fired] : all) records.push_back({fault.second, fired});
   return records;
 }
 
 bool Bench::remove_fault(std::uint64_t id) {
-  return faults_.remove_if([id](const Fault& fault) { return fault.id() == id; }) > 0;
+  const auto fault = std::ranges::find(faults_, id, &Fault::id);
+  if (fault == faults_.end()) return false;
+  const bool has_room = fired_by_removed_.size() < limits::faults + player_.steps().size();
+  const std::pair key(id, fault->text());
+  if (has_room || fired_by_removed_.contains(key)) fired_by_removed_[key] += fault->fired();
+  faults_.erase(fault);
+  return true;
 }
 
-void Bench::power_on() {
-  faults_.clear();
+void Bench::clear_faults() {
+  while (!faults_.empty()) remove_fault(faults_.front().id());
+}
+
+std::vector<std::string> Bench::power_on() {
+  std::vector<std::string> warnings;
+  for (std::size_t i = 0; i < buses_.size(); ++i)
+    std::ranges::copy(give_starting_values(*buses_[i], spec_.buses[i], saved_, misfit_), std::back_inserter(warnings));
+  clear_faults();
   last_fault_id_ = 0;
-  for (const FaultSpec& fault : starting_faults_) add_fault(fault);
-  for (std::size_t i = 0; i < buses_.size(); ++i) {
-    Bus& bus = *buses_[i];
-    starts_[i].start.apply(bus, Assignment::start);
-    for (Meter& meter : bus.meters()) {
-      if (const auto found = saved_.find(meter.id()); found != saved_.end())
-        meter.apply(found->second, Assignment::kept);
-    }
-    starts_[i].held.apply(bus, Assignment::hold);
-    for (Meter& meter : bus.meters()) meter.power_on();
-    bus.reindex();
+  for (const FaultSpec& spec : spec_.faults) {
+    attempt(misfit_, [&] {
+      const Fault& fault = add_fault(spec, ++last_fault_id_);
+      if (!fault.warning().empty()) warnings.push_back(fmt::format("{}: {}", spec.place, fault.warning()));
+    });
   }
+  player_.rewind(last_fault_id_ + 1);
+  last_fault_id_ += player_.fault_count();
   limit_steps();
+  return warnings;
 }
 
 void Bench::add_observer(Observer& observer) const {
   for (const auto& responder : responders_) responder->add_observer(observer);
 }
 
-void Bench::remove_observers() const {
+void Bench::remove_observers() {
+  listeners_.clear();
   for (const auto& responder : responders_) responder->remove_observers();
 }
 
@@ -199,18 +150,25 @@ void Bench::check_speed(double speed) const {
                                clock_speed_text(limits::varying_seconds_each_second / static_cast<double>(varying))));
 }
 
-void Bench::advance_clock(double seconds, Instant now) {
+void Bench::check_jump(double seconds) const {
   const std::size_t varying = varying_meters();
   const double most =
       varying == 0 ? limits::seconds_in_one_jump : limits::varying_seconds_in_one_jump / static_cast<double>(varying);
-  if (!(seconds >= 0 && seconds <= most)) {
-    throw InputError(fmt::format("the clock advances by 0 to {} s at a time{}", format_number(std::floor(most)),
-                                 varying == 0 ? "" : ", with formulas of time in " + counted(varying, "meter")));
-  }
-  Clock after = clock_;
-  after.advance(from_seconds(seconds));
-  jump_in_steps(stepping_meters(), clock_.at(now), after.at(now), is_interrupted_);
-  clock_ = after;
+  if (seconds >= 0 && seconds <= most) return;
+  throw InputError(fmt::format("the clock advances by 0 to {} s at a time{}", format_number(std::floor(most)),
+                               varying == 0 ? "" : ", with formulas of time in " + counted(varying, "meter")));
+}
+
+void Bench::advance_clock(double seconds, Instant now) {
+  check_jump(seconds);
+  player_.jump(from_seconds(seconds), now);
+}
+
+void Bench::jump_clock(Duration length, Instant now) {
+  check_jump(to_seconds(length));  // A step on the way may have added a formula of time.
+  const MeterTime from = clock_.at(now);
+  jump_in_steps(stepping_meters(), from, from + length, is_interrupted_);
+  clock_.set(from + length, now);
   catch_up(now);
 }
 
@@ -219,34 +177,60 @@ void Bench::set_clock_speed(double speed, Instant now) {
   clock_.set_speed(speed, now);
 }
 
-void Bench::set(Bus& bus, std::span<const UserText> assignments, Instant now) {
+std::vector<Meter> Bench::hold(Bus& bus, std::span<const UserText> assignments, Instant now) {
   for (Meter& meter : bus.meters()) catch_up(meter, now);
-  const std::vector<Meter> before(bus.meters().begin(), bus.meters().end());
+  std::vector<Meter> before(bus.meters().begin(), bus.meters().end());
   Assignments(bus, assignments).apply(bus, Assignment::hold);
   try {
     check_speed(clock_.speed());
   } catch (const InputError&) {
-    std::ranges::copy(before, bus.meters().begin());
-    bus.reindex();
+    exchange_meters(bus, before);
     throw;
   }
+  return before;
+}
+
+void Bench::set(Bus& bus, std::span<const UserText> assignments, Instant now) {
+  follow_lines(bus, hold(bus, assignments, now));
   limit_steps();
 }
 
-void Bench::reboot(const Bus& bus, const Meter& meter, Instant now) {
-  for (const auto& responder : responders_) {
-    if (&responder->bus() == &bus) responder->reboot(meter, now, Duration::zero());
-  }
+std::vector<Meter> Bench::preview(Bus& bus, std::span<const UserText> assignments, Instant now) {
+  std::vector<Meter> meters = hold(bus, assignments, now);
+  exchange_meters(bus, meters);
+  return meters;
+}
+
+void Bench::exchange_meters(Bus& bus, std::vector<Meter>& others) {
+  std::ranges::swap_ranges(bus.meters(), others);
+  bus.reindex();
+}
+
+BusResponder& Bench::responder_of(const Bus& bus) const {
+  return **std::ranges::find(responders_, &bus, [](const auto& responder) { return &responder->bus(); });
+}
+
+void Bench::follow_lines(const Bus& bus, std::span<const Meter> before) const {
+  const auto changed = std::ranges::mismatch(bus.meters(), before, {}, &Meter::line, &Meter::line).in1;
+  if (changed != bus.meters().end()) responder_of(bus).follow_line(changed->line());
+}
+
+void Bench::reboot(const Bus& bus, const Meter& meter, Instant now) const {
+  responder_of(bus).reboot(meter, now, Duration::zero());
 }
 
 void Bench::reset(Instant now) {
-  clock_ = Clock(starting_speed_);
-  clock_.restart(now);
+  clock_ = Clock(spec_.clock_speed);
+  clock_.set(MeterTime{}, now);
+  std::vector<std::vector<Meter>> before;
   for (const auto& bus : buses_) {
+    before.emplace_back(bus->meters().begin(), bus->meters().end());
     for (Meter& meter : bus->meters()) meter.reset();
   }
   for (const auto& responder : responders_) responder->reset();
   power_on();
+  for (std::size_t i = 0; i < buses_.size(); ++i) follow_lines(*buses_[i], before[i]);
+  for (BenchListener* listener : listeners_) listener->after_reset();
 }
 
 }  // namespace metersim

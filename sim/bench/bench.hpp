@@ -3,7 +3,9 @@
 #include "sim/bench/assignment.hpp"
 #include "sim/bench/clock.hpp"
 #include "sim/bench/clock_jump.hpp"
-#include "sim/bench/saved_state.hpp"
+#include "sim/bench/listener.hpp"
+#include "sim/bench/scenario_player.hpp"
+#include "sim/bench/starting_values.hpp"
 #include "sim/session/bus_responder.hpp"
 
 namespace metersim {
@@ -14,12 +16,12 @@ struct FaultRecord {
   std::uint64_t fired = 0;
 };
 
-/// Everything that is emulated: the buses, their meters and the clock. It opens no link.
+/// Everything that is emulated: the buses, their meters, the clock and the scenario. It opens no link.
 /// A meter catches up with the clock only when it is looked at. Whatever here throws an InputError has changed nothing.
-class Bench {
+class Bench final : private Timekeeper {
  public:
   /// Throws an InputError.
-  explicit Bench(const BenchSpec& spec, const SavedState& saved = {});
+  explicit Bench(const BenchSpec& spec, SavedState saved = {});
   Bench(const Bench&) = delete;
   Bench& operator=(const Bench&) = delete;
 
@@ -28,10 +30,17 @@ class Bench {
   /// What links are opened on, for the bus of that number.
   [[nodiscard]] BusResponder& responder(std::size_t bus = 0) const { return *responders_.at(bus); }
   [[nodiscard]] const Clock& clock() const { return clock_; }
-  [[nodiscard]] Seed seed() const { return seed_; }
+  [[nodiscard]] Seed seed() const { return spec_.seed.value_or(Seed{}); }
+  /// What is doubtful, though not wrong, in what it was started with.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   void add_observer(Observer& observer) const;
-  /// Stops telling observers, who may then go away.
-  void remove_observers() const;
+  void add_listener(BenchListener& listener) { listeners_.push_back(&listener); }
+  /// Stops telling observers and listeners, who may then go away.
+  void remove_observers();
+
+  [[nodiscard]] const ScenarioPlayer& scenario() const { return player_; }
+  /// Carries out the scenario's steps whose time has come. Call it before the bench is changed or shown.
+  void carry_out_due(Instant now) override { player_.carry_out_due(now); }
 
   /// Brings every meter up to the clock.
   void catch_up(Instant now);
@@ -42,47 +51,73 @@ class Bench {
   void set_interruption(Interruption is_interrupted) { is_interrupted_ = std::move(is_interrupted); }
   /// How many meters have a formula of time, and so must live through every tick.
   [[nodiscard]] std::size_t varying_meters() const;
+  /// The scenario's steps on the way are carried out, and are not undone if the rest of the jump fails.
   void advance_clock(double seconds, Instant now);
   void set_clock_speed(double speed, Instant now);
   /// Holds or releases values on a bus.
   void set(Bus& bus, std::span<const UserText> assignments, Instant now);
+  /// The meters of the bus as set() would leave them.
+  [[nodiscard]] std::vector<Meter> preview(Bus& bus, std::span<const UserText> assignments, Instant now);
   /// Restarts a meter of that bus, with no outage.
-  void reboot(const Bus& bus, const Meter& meter, Instant now);
+  void reboot(const Bus& bus, const Meter& meter, Instant now) const;
+
+  /// Those of the meters' profiles, and of the profiles that they extend.
+  [[nodiscard]] std::set<std::string> profile_files() const;
+  /// Throws an InputError if no reload could ever succeed.
+  void check_reloadable() const;
+  /// Whether the files are valid as they are now. It changes nothing.
+  [[nodiscard]] bool can_load_profiles() const;
+  /// Reads the profiles again. The meters keep their place, their ids and as much of their state as still fits.
+  Reload reload(Instant now);
 
   [[nodiscard]] const FaultSet& faults() const { return faults_; }
+  /// Of every fault that there is or was, or that the scenario is yet to add.
   [[nodiscard]] std::vector<FaultRecord> fault_records() const;
   /// Throws an InputError, also when it could fire on none of the links.
   const Fault& add_fault(const FaultSpec& spec);
   /// Returns whether there was one of this id.
   bool remove_fault(std::uint64_t id);
-  void clear_faults() { faults_.clear(); }
+  void clear_faults();
 
-  /// Back to the state at start, its faults too.
+  /// Back to the state at start, its faults and its scenario too.
   void reset(Instant now);
 
  private:
-  struct Start {
-    Assignments start;
-    Assignments held;
-  };
+  friend class ScenarioPlayer;
 
-  void power_on();
+  void bring_up_to_date(Meter& meter, Instant now) override { catch_up(meter, now); }
+  /// Returns warnings.
+  std::vector<std::string> power_on();
+  const Fault& add_fault(const FaultSpec& spec, std::uint64_t id);
+  /// Returns the meters as they were.
+  std::vector<Meter> hold(Bus& bus, std::span<const UserText> assignments, Instant now);
+  static void exchange_meters(Bus& bus, std::vector<Meter>& others);
+  void renew_meters(Instant now, Reload& reload);
+  [[nodiscard]] BusResponder& responder_of(const Bus& bus) const;
+  /// Moves the bus's serial devices along with the first meter whose line has changed.
+  void follow_lines(const Bus& bus, std::span<const Meter> before) const;
+
   [[nodiscard]] std::vector<Meter*> stepping_meters() const;
   void limit_steps();
   void check_speed(double speed) const;
+  void check_jump(double seconds) const;
+  /// No step of the scenario may lie on the way.
+  void jump_clock(Duration length, Instant now);
 
+  BenchSpec spec_;
+  SavedState saved_;
+  Misfit misfit_ = Misfit::refuse;
+  std::vector<std::string> warnings_;
   Clock clock_;
+  ScenarioPlayer player_;
   Interruption is_interrupted_;
-  double starting_speed_;
-  Seed seed_;
   std::vector<std::unique_ptr<Bus>> buses_;
   FaultSet faults_;
   std::vector<FaultSite> fault_sites_;
   std::vector<std::unique_ptr<BusResponder>> responders_;
+  std::vector<BenchListener*> listeners_;
   std::uint64_t last_fault_id_ = 0;
-  std::vector<FaultSpec> starting_faults_;
-  std::vector<Start> starts_;
-  std::map<std::string, std::vector<Setting>> saved_;
+  std::map<std::pair<std::uint64_t, std::string>, std::uint64_t> fired_by_removed_;  ///< By id and text.
 };
 
 }  // namespace metersim

@@ -13,12 +13,18 @@ struct UserText {
   bool releases = false;  ///< For an assignment: the text is only [UNIT:]NAME, and that value is let go.
 };
 
+struct GivenLine {
+  LineSettings settings;
+  std::string place;
+};
+
 struct BusSpec {
   std::string name = "main";
   std::vector<UserText> meters;  ///< PROFILE[@UNIT[-UNIT]]
   std::vector<UserText> set;     ///< [UNIT:]NAME=VALUE
   std::vector<UserText> start;   ///< The same, for values that the meter moves on from.
   std::vector<LinkSpec> links;
+  std::optional<GivenLine> line;  ///< Of all its meters, in place of their own.
 };
 
 /// What to emulate, as the flags or a bench file say it.
@@ -31,10 +37,17 @@ struct BenchSpec {
   std::optional<Seed> seed;  ///< 0 if not given.
   std::string state;         ///< The state file, or empty.
   std::vector<FaultSpec> faults;
-  std::string control;  ///< [HOST:]PORT of the control API, or empty.
-  std::string token;    ///< What the control API asks of its clients, or empty.
+  std::vector<UserText> scenario;           ///< Lines such as "10s set voltage_a=180".
+  std::vector<std::string> scenario_files;  ///< That some of them came from.
+  bool plays_trace = false;
+  bool watches_profiles = false;
+  std::string reload_obstacle;  ///< Why the profiles must stay as they are. Empty if they may be read again.
+  std::string control;          ///< [HOST:]PORT of the control API, or empty.
+  std::string token;            ///< What the control API asks of its clients, or empty.
   std::shared_ptr<ProfileCache> profiles = std::make_shared<ProfileCache>();  ///< Shared by its copies.
 
+  /// Adds the lines of a file to the scenario. Throws an InputError.
+  void add_scenario_file(const std::string& path);
   /// Those of every bus.
   std::vector<LinkSpec*> links() {
     std::vector<LinkSpec*> all;

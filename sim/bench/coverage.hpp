@@ -23,7 +23,16 @@ class Coverage final : public Observer {
   void clear() { uses_.clear(); }
 
  private:
-  std::map<const Meter*, std::vector<Use>> uses_;
+  struct Uses {
+    ProfilePtr profile;  ///< That the counts are in the order of. A reload gives the meter another.
+    std::vector<Use> counts;
+
+    /// `value` is one of the meter's present profile.
+    [[nodiscard]] Use of(const Meter& meter, const Register& value) const;
+    void follow(const Meter& meter);
+  };
+
+  std::map<const Meter*, Uses> uses_;
 };
 
 }  // namespace metersim

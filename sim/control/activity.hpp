@@ -1,13 +1,14 @@
 #pragma once
 
 #include "sim/bench/coverage.hpp"
+#include "sim/bench/listener.hpp"
 #include "sim/control/journal_ring.hpp"
 #include "sim/explain/findings.hpp"
 
 namespace metersim {
 
 /// What masters and users of the API have done to a bench.
-struct Activity final : Observer {
+struct Activity final : Observer, BenchListener {
   explicit Activity(std::size_t journal_bytes = limits::journal_bytes) : journal(journal_bytes) {}
 
   void observe(const Exchange& exchange) override {
@@ -16,7 +17,16 @@ struct Activity final : Observer {
     findings.observe(exchange);
   }
 
-  void reset() {
+  void after_step(const ScenarioStep& /*step*/, Instant /*now*/, std::string_view /*problem*/) override { ++changes; }
+  void before_reload() override { journal.put_into_words(); }
+
+  void after_reload(const Reload& reload, Instant /*now*/) override {
+    latest_reload = reload;
+    ++reloads;
+    ++changes;
+  }
+
+  void after_reset() override {
     journal.clear();
     coverage.clear();
     findings.clear();
@@ -26,8 +36,10 @@ struct Activity final : Observer {
   JournalRing journal;
   Coverage coverage;
   MasterFindings findings;
-  std::uint64_t changes = 0;  ///< Made through the API.
+  std::uint64_t changes = 0;  ///< Made by anyone but a master.
   std::uint64_t resets = 0;
+  std::uint64_t reloads = 0;  ///< Failed ones too.
+  Reload latest_reload;
 };
 
 }  // namespace metersim

@@ -8,6 +8,7 @@
 #include "sim/base/text.hpp"
 #include "sim/control/streams.hpp"
 #include "sim/control/views.hpp"
+#include "sim/profile/lookup.hpp"
 
 namespace metersim {
 namespace {
@@ -104,7 +105,6 @@ const Framing& queried_framing(const Call& call) {
 }
 
 std::string get_meters(const Call& call) { return views::meters(call.bench, 1); }
-std::string get_values(const Call& call) { return views::values(current_meter(call)); }
 std::string get_registers(const Call& call) { return views::registers(current_meter(call), call.activity.coverage); }
 std::string get_links(const Call& call) { return views::links(call.site); }
 std::string get_findings(const Call& call) { return call.activity.findings.to_json(); }
@@ -112,11 +112,23 @@ std::string get_faults(const Call& call) { return views::faults(call.bench, 1); 
 std::string get_fault_kinds(const Call& /*call*/) { return views::fault_kinds(); }
 std::string get_clock(const Call& call) { return views::clock(call.bench, call.now); }
 
+std::string get_values(const Call& call) {
+  const Meter& meter = current_meter(call);
+  const auto word = call.parameter("name");
+  if (!word) return views::values(meter);
+  return views::values(meter, [wanted = find_by_name_or_address(meter.profile(), *word)](const Register& value) {
+    return &value == wanted;
+  });
+}
+
 std::vector<UserText> read_assignments(const Call& call, const Meter& meter) {
   std::vector<UserText> assignments;
   call.read_body([&](const json::Node& root) {
     // Checked here, so that a key such as "2:voltage" cannot reach another meter.
-    for (const json::Node& member : root.members()) look_up(meter.profile().names, member.key());
+    for (const json::Node& member : root.members()) {
+      if (find_by_name_or_address(meter.profile(), member.key()) == nullptr)
+        refuse_unknown_value(member.key(), meter.profile().names);
+    }
     if (root.is(json::Kind::object)) assignments = load_assignments(root);
   });
   for (UserText& given : assignments) {
@@ -128,14 +140,13 @@ std::vector<UserText> read_assignments(const Call& call, const Meter& meter) {
 
 std::string patch_values(const Call& call) {
   const auto [bus, meter] = find_meter(call, call.id());
-  const auto before = call.flag("dry_run") ? std::optional(meter) : std::nullopt;
-  call.bench.set(bus, read_assignments(call, meter), call.now);
-  std::string text = get_values(call);
-  if (before) {
-    meter = *before;
-    bus.reindex();
+  const std::vector<UserText> assignments = read_assignments(call, meter);
+  if (call.flag("dry_run")) {
+    const auto place = static_cast<std::size_t>(&meter - bus.meters().data());
+    return views::values(call.bench.preview(bus, assignments, call.now)[place]);
   }
-  return text;
+  call.bench.set(bus, assignments, call.now);
+  return get_values(call);
 }
 
 std::string post_fault(const Call& call) {
@@ -217,8 +228,14 @@ std::string post_reboot(const Call& call) {
 std::string post_reset(const Call& call) {
   require_no_keys(call, "reset");
   call.bench.reset(call.now);
-  call.activity.reset();
   return "{}";
+}
+
+std::string post_reload(const Call& call) {
+  require_no_keys(call, "reload");
+  const Reload reload = call.bench.reload(call.now);
+  if (!reload.error.empty()) throw InputError(reload.error);
+  return reload.to_json();
 }
 
 struct Route {
@@ -244,7 +261,7 @@ struct Route {
 
 constexpr std::array routes{
     Route{"GET", "/v1/meters", get_meters},
-    Route{"GET", "/v1/meters/{id}/values", get_values},
+    Route{"GET", "/v1/meters/{id}/values", get_values, "name"},
     Route{"PATCH", "/v1/meters/{id}/values", patch_values, "dry_run"},
     Route{"GET", "/v1/meters/{id}/registers", get_registers},
     Route{"POST", "/v1/meters/{id}/reboot", post_reboot},
@@ -261,6 +278,7 @@ constexpr std::array routes{
     Route{"GET", "/v1/fields", get_fields, "protocol request reply meter"},
     Route{"GET", "/v1/trace", get_trace},
     Route{"GET", "/v1/events", get_events, "meter cursor"},
+    Route{"POST", "/v1/reload", post_reload},
     Route{"POST", "/v1/reset", post_reset},
 };
 
@@ -284,6 +302,7 @@ http::Response refuse_unrouted(std::string_view method, const http::Target& targ
 }  // namespace
 
 http::Response Api::handle(const http::Request& request, Instant now) {
+  bench_.carry_out_due(now);
   try {
     const http::Target target(request.target);
     for (const Route& route : routes) {

@@ -10,8 +10,10 @@ namespace metersim {
 /// The routes under /v1, as docs/control.md describes them. It sees no socket and no clock.
 class Api {
  public:
-  /// All must outlive it. `site` may be null.
-  Api(Bench& bench, Activity& activity, const Site* site = nullptr) : bench_(bench), activity_(activity), site_(site) {}
+  /// All must outlive it, and `activity` listens to the bench from now on. `site` may be null.
+  Api(Bench& bench, Activity& activity, const Site* site = nullptr) : bench_(bench), activity_(activity), site_(site) {
+    bench.add_listener(activity);
+  }
 
   /// A request that is refused has changed nothing.
   http::Response handle(const http::Request& request, Instant now);

@@ -13,6 +13,7 @@ ControlPort::ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Site& s
       api_(bench, activity_, &site),
       server_(loop, endpoint, *this) {
   bench.add_observer(*this);
+  bench.add_listener(*this);
 }
 
 std::optional<http::Response> ControlPort::refusal(const http::Request& header) const { return guard_.refusal(header); }

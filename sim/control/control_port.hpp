@@ -8,7 +8,7 @@
 namespace metersim {
 
 /// All that is served at --control.
-class ControlPort final : private http::Handler, private Observer {
+class ControlPort final : private http::Handler, private Observer, private BenchListener {
  public:
   /// It observes `bench` until that forgets its observers. Throws an InputError.
   ControlPort(Loop& loop, Bench& bench, Upkeep& upkeep, const Site& site, const Endpoint& endpoint,
@@ -20,6 +20,10 @@ class ControlPort final : private http::Handler, private Observer {
   [[nodiscard]] std::optional<http::Response> refusal(const http::Request& header) const override;
   http::Response handle(const http::Request& request) override;
   void observe(const Exchange& exchange) override;
+  void after_step(const ScenarioStep& /*step*/, Instant /*now*/, std::string_view /*problem*/) override {
+    server_.wake_streams();
+  }
+  void after_reload(const Reload& /*reload*/, Instant /*now*/) override { server_.wake_streams(); }
 
   Loop& loop_;
   Bench& bench_;

@@ -15,6 +15,7 @@ Emulator::Emulator(Loop& loop, BenchSpec spec)
 
 void Emulator::open() {
   Upkeep& upkeep = upkeep_.emplace(loop_, bench_, state_.get());
+  if (spec_.watches_profiles) watch_.emplace(loop_, bench_, upkeep);
   if (!spec_.control.empty())
     control_ = std::make_unique<ControlPort>(loop_, bench_, upkeep, site_, parse_endpoint(spec_.control), spec_.token);
   for (std::size_t i = 0; i < spec_.buses.size(); ++i) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/control/upkeep.hpp"
+#include "sim/control/profile_watch.hpp"
 #include "sim/link/site.hpp"
 
 namespace metersim {
@@ -37,6 +37,7 @@ class Emulator {
   std::unique_ptr<StateFile> state_;
   Bench bench_;
   std::optional<Upkeep> upkeep_;
+  std::optional<ProfileWatch> watch_;
   std::unique_ptr<ControlPort> control_;  ///< Outlives the links, whose last exchanges it hears.
   Site site_;
 };

@@ -51,7 +51,24 @@ void JournalRing::observe(const Exchange& exchange) {
     if (refused) ++refused_;
   }
   bytes_ += entry.size();
+  drop_oldest();
+}
+
+void JournalRing::drop_oldest() {
   for (; bytes_ > most_bytes_; entries_.pop_front()) bytes_ -= entries_.front().size();
+}
+
+void JournalRing::put_into_words() {
+  std::uint64_t sequence = latest_ - entries_.size();
+  for (Entry& entry : entries_) {
+    ++sequence;
+    if (entry.bus == nullptr) continue;
+    const std::string text = entry.json(sequence);
+    bytes_ -= entry.size();
+    entry = {.data = Bytes(text.begin(), text.end())};
+    bytes_ += entry.size();
+  }
+  drop_oldest();
 }
 
 std::string JournalRing::page(std::uint64_t cursor, std::size_t limit) const {

@@ -23,6 +23,8 @@ class JournalRing final : public Observer {
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   /// One of the last size() entries.
   [[nodiscard]] std::string entry(std::uint64_t sequence) const { return at(sequence).json(sequence); }
+  /// Explains every entry now, because the profiles that give them their words are about to change.
+  void put_into_words();
   /// Numbering goes on, and what is cleared does not count as dropped.
   void clear();
 
@@ -45,6 +47,7 @@ class JournalRing final : public Observer {
     [[nodiscard]] std::string json(std::uint64_t sequence) const;
   };
 
+  void drop_oldest();
   [[nodiscard]] const Entry& at(std::uint64_t sequence) const { return entries_[size() - 1 - (latest_ - sequence)]; }
 
   std::size_t most_bytes_;

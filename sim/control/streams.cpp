@@ -24,12 +24,17 @@ class EventStream final : public http::Stream {
  public:
   EventStream(Bench& bench, const Activity& activity, Meter* meter, std::uint64_t cursor)
       : bench_(bench), activity_(activity), meter_(meter), cursor_(cursor), resets_(activity.resets) {
-    if (meter != nullptr) sent_.resize(meter->profile().values.size());
+    // A reload that has failed is part of the present state.
+    if (activity.latest_reload.error.empty()) reloads_ = activity.reloads;
   }
 
   Piece next(Instant now) override {
     std::string text;
     if (std::exchange(resets_, activity_.resets) != activity_.resets) text += event("reset", "{}");
+    if (std::exchange(reloads_, activity_.reloads) != activity_.reloads) {
+      text += event("reload", activity_.latest_reload.to_json());
+      sent_.clear();
+    }
     const bool steered = std::exchange(changes_, activity_.changes) != activity_.changes;
     if (steered) text += event("clock", views::clock(bench_, now));
     if (steered || cursor_ != activity_.journal.latest()) {
@@ -48,7 +53,7 @@ class EventStream final : public http::Stream {
   using Uses = std::pair<std::uint64_t, std::uint64_t>;
   struct Sent {
     Bytes contents;
-    bool held = false;
+    std::optional<std::string> held;  ///< What it is held at, as that was given.
     bool waits = false;
     Uses uses;
   };
@@ -61,12 +66,14 @@ class EventStream final : public http::Stream {
 
   std::string changed_registers(Instant now) {
     bench_.catch_up(*meter_, now);
+    sent_.resize(meter_->profile().values.size());
     std::string text;
     json::Writer json(text);
     json.array();
     for (const Register& value : meter_->profile().values) {
       const ByteView contents = meter_->contents(value);
-      const bool held = meter_->values().held(value) != nullptr;
+      const Setting* setting = meter_->values().held(value);
+      const auto held = setting == nullptr ? std::nullopt : std::optional(setting->text);
       const Coverage::Use use = activity_.coverage.use_of(*meter_, value);
       Sent& sent = sent_[index_of(value.id)];
       const bool waits = meter_->values().waits_for_reboot(value);
@@ -85,6 +92,7 @@ class EventStream final : public http::Stream {
   Meter* meter_;
   std::uint64_t cursor_;
   std::uint64_t resets_;
+  std::uint64_t reloads_ = 0;
   std::optional<std::uint64_t> changes_;
   Instant last_sent_{};
   std::string meters_;

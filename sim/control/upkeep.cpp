@@ -62,20 +62,21 @@ Upkeep::~Upkeep() {
 void Upkeep::reschedule() {
   constexpr Duration idle_save_interval = std::chrono::minutes(1);
   const bool has_counts_to_save = state_ != nullptr && bench_.clock().speed() != 0;
-  const auto wait = bench_.longest_neglect();
-  if (wait || has_counts_to_save) {
-    timer_.set(loop_.now() + wait.value_or(idle_save_interval));
-  } else {
-    timer_.cancel();
-  }
+  auto wait = bench_.longest_neglect();
+  if (!wait && has_counts_to_save) wait = idle_save_interval;
+  const auto due =
+      earliest({wait ? std::optional(loop_.now() + *wait) : std::nullopt, bench_.clock().stop_reached_at()});
+  due ? timer_.set(*due) : timer_.cancel();
 }
 
 void Upkeep::on_timer() {
+  bench_.carry_out_due(loop_.now());
   bench_.catch_up(loop_.now());
   if (state_ != nullptr) save_if_due(loop_.now());
   if (bench_.clock().was_held_back() && !std::exchange(has_warned_of_clock_, true)) {
-    warn_unless_stuck(fmt::format("the meters' formulas are too much work for a clock at {}, so their time runs slower",
-                                  clock_speed_text(bench_.clock().speed())));
+    warn_unless_stuck(fmt::format(
+        "the meters' formulas{} are too much work for a clock at {}, so their time runs slower",
+        bench_.scenario().steps().empty() ? "" : " and scenario", clock_speed_text(bench_.clock().speed())));
   }
   reschedule();
 }

@@ -23,8 +23,9 @@ class StateFile {
   std::string last_written_;
 };
 
-/// What a bench needs done while no master asks: meters that live in steps are kept from falling far behind, and the
-/// state file, if there is one, is kept up to date. With a frozen clock, or neither of these, it never wakes.
+/// What a bench needs done while no master asks: the scenario's steps are carried out, meters that live in steps are
+/// kept from falling far behind, and the state file, if there is one, is kept up to date. With a frozen clock, or none
+/// of these, it never wakes.
 class Upkeep final : public StateSaver, public Observer {
  public:
   /// `state` may be null. Throws an InputError when it cannot be written.

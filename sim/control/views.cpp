@@ -116,12 +116,12 @@ std::string fault_kinds() {
   return text;
 }
 
-std::string values(const Meter& meter) {
+std::string values(const Meter& meter, const std::function<bool(const Register&)>& is_wanted) {
   std::string text;
   json::Writer json(text, 1);
   json.object();
   for (const Register& value : meter.profile().values) {
-    write_value(json.key(value.name), value.codec, meter.contents(value));
+    if (!is_wanted || is_wanted(value)) write_value(json.key(value.name), value.codec, meter.contents(value));
   }
   json.end();
   return text;

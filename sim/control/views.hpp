@@ -14,7 +14,8 @@ std::string links(const Site* site);
 std::string faults(const Bench& bench, std::size_t tall);
 std::string clock(const Bench& bench, Instant now);
 std::string fault_kinds();
-std::string values(const Meter& meter);
+/// All of them, unless `is_wanted` is given.
+std::string values(const Meter& meter, const std::function<bool(const Register&)>& is_wanted = {});
 std::string registers(const Meter& meter, const Coverage& coverage);
 /// `profile` may be null, and either frame empty.
 std::string fields(const Framing& framing, ByteView request, ByteView reply, const Profile* profile);

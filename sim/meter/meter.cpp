@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace metersim {
 namespace {
@@ -41,28 +42,42 @@ void Meter::restore(const Register& value) {
   }
 }
 
+LineSettings Meter::line_of_settings() const {
+  const auto& dlt645 = profile_->dlt645;
+  if (port_.dlt645 && !port_.modbus) return dlt645_line(*dlt645, dlt645->lines.front(), values_);
+  const PortRules& rules = profile_->port;
+  const auto numbers = values_.numbers();
+  const LineSettings& line = profile_->line;
+  return {baud_of(rules.baud.evaluate_or(line.baud, numbers)),
+          Parity{within<std::uint8_t>(rules.parity.evaluate_or(static_cast<int>(line.parity), numbers), 0, 2)},
+          within<std::uint8_t>(rules.stop_bits.evaluate_or(line.stop_bits, numbers), 1, 2),
+          std::max(line.data_bits, framing_->default_line.data_bits)};
+}
+
 void Meter::settle() {
   values_.settle();
   const PortRules& rules = profile_->port;
   const auto numbers = values_.numbers();
-  const LineSettings& line = profile_->line;
-  port_ = {
-      .unit = rules.unit_id ? UnitId{within<std::uint8_t>(values_.number(*rules.unit_id), 0, 255)} : default_unit_,
-      .modbus = rules.when.evaluate_or(1, numbers) != 0,
-      .framing = framing_,
-      .line = {baud_of(rules.baud.evaluate_or(line.baud, numbers)),
-               Parity{within<std::uint8_t>(rules.parity.evaluate_or(static_cast<int>(line.parity), numbers), 0, 2)},
-               within<std::uint8_t>(rules.stop_bits.evaluate_or(line.stop_bits, numbers), 1, 2),
-               std::max(line.data_bits, framing_->default_line.data_bits)}};
+  port_.unit = rules.unit_id ? UnitId{within<std::uint8_t>(values_.number(*rules.unit_id), 0, 255)} : default_unit_;
+  port_.modbus = rules.when.evaluate_or(1, numbers) != 0;
+  port_.framing = framing_;
+  port_.dlt645.reset();
   const auto& dlt645 = profile_->dlt645;
-  if (!dlt645 || dlt645->when.evaluate_or(1, numbers) == 0) return;
-  port_.dlt645 = dlt645::address_of(within<std::uint64_t>(values_.number(dlt645->address), 0, 1e12 - 1));
-  if (!port_.modbus) port_.line = dlt645_line(*dlt645, dlt645->lines.front(), values_);
+  if (dlt645 && dlt645->when.evaluate_or(1, numbers) != 0)
+    port_.dlt645 = dlt645::address_of(within<std::uint64_t>(values_.number(dlt645->address), 0, 1e12 - 1));
+
+  // Only what the settings have changed is taken, so that the rest of an imposed line stays.
+  const LineSettings before = std::exchange(own_line_, line_of_settings());
+  if (own_line_.baud != before.baud) port_.line.baud = own_line_.baud;
+  if (own_line_.parity != before.parity) port_.line.parity = own_line_.parity;
+  if (own_line_.stop_bits != before.stop_bits) port_.line.stop_bits = own_line_.stop_bits;
+  if (own_line_.data_bits != before.data_bits) port_.line.data_bits = own_line_.data_bits;
 }
 
 bool Meter::understands(const Framing& framing, const LineSettings& master) const {
   const auto& dlt645 = profile_->dlt645;
-  if (framing.is_modbus() || !dlt645) return port_.line.agrees_with(master);
+  const bool is_imposed = port_.line != own_line_;
+  if (framing.is_modbus() || !dlt645 || is_imposed) return port_.line.agrees_with(master);
   return std::ranges::any_of(
       dlt645->lines, [&](const LineSettings& line) { return dlt645_line(*dlt645, line, values_).agrees_with(master); });
 }
@@ -72,7 +87,7 @@ void Meter::apply(std::span<const Setting> settings, Assignment how) {
   for (const Setting& setting : settings) {
     if (setting.contents.empty() && !setting.formula) {
       values.release(*setting.value);
-    } else if (how == Assignment::hold || setting.formula ||
+    } else if (how == Assignment::hold || setting.formula || setting.is_bad_data ||
                (how == Assignment::start && setting.value->is<Switch>())) {
       values.hold(setting);
     } else {
@@ -90,6 +105,13 @@ void Meter::restart() {
     if (is_forgotten && values_.held(value) == nullptr) restore(value);
     values_.activate(value);
   }
+  settle();
+}
+
+void Meter::take_over(const Meter& old, std::vector<std::string>& lost) {
+  values_.take_over(old.values_, lost);
+  id_ = old.id_;
+  writes_ = old.writes_;
   settle();
 }
 

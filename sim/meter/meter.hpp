@@ -60,6 +60,10 @@ class Meter {
   }
   /// Applies settings at one instant. Throws an InputError for a cycle of formulas, and then changes nothing.
   void apply(std::span<const Setting> settings, Assignment how);
+  /// Uses this line from now on, whatever its settings say, until one of them changes.
+  void impose_line(const LineSettings& line) { port_.line = line; }
+  /// Takes the place of a meter with another version of the profile, and its id. See Values::take_over.
+  void take_over(const Meter& old, std::vector<std::string>& lost);
   /// See Values::power_on.
   void power_on();
   /// As after a loss of power: it forgets its volatile values, peaks and switch states, but for those that are held.
@@ -73,6 +77,7 @@ class Meter {
 
   void restore(const Register& value);
   void settle();
+  [[nodiscard]] LineSettings line_of_settings() const;
 
   ProfilePtr profile_;
   std::string id_;
@@ -81,6 +86,7 @@ class Meter {
   const Framing* framing_;
   Values values_;
   Port port_;
+  LineSettings own_line_;  ///< What its settings say. The port differs where a line was imposed.
   std::uint64_t writes_ = 0;
   std::vector<const Register*> replaced_;
 };

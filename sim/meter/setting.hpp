@@ -11,9 +11,12 @@ struct Setting {
   Bytes contents;
   double number = 0;  ///< More exact than the contents, for a float or a counter.
   Formula formula;
+  /// The contents are bad data for masters to read. Formulas go on seeing the number that the value had.
+  bool is_bad_data = false;
+  std::string text;  ///< As it was given, so that it can be read again for another profile.
 };
 
-/// Reads a number, text, date, label of an enumeration or formula. Throws an InputError.
+/// Reads a number, text, date, label of an enumeration, formula, nan, inf or raw:HEX. Throws an InputError.
 Setting parse_setting(const Profile& profile, std::string_view name, std::string_view text);
 
 }  // namespace metersim

@@ -109,7 +109,9 @@ void Values::hold(const Setting& setting) {
     throw;
   }
   slot.fixed = true;
-  if (!setting.formula) set_contents(value, setting.contents, setting.number);
+  // A formula that gives the number beneath bad data must still replace the contents.
+  if (setting.formula) slot.unencoded = true;
+  if (!setting.formula) set_contents(value, setting.contents, setting.is_bad_data ? number(value.id) : setting.number);
 }
 
 void Values::release(const Register& value) {
@@ -117,9 +119,12 @@ void Values::release(const Register& value) {
   if (found == nullptr) return;
   const bool goes_on = value.is<Counter>() || value.is<Peak>();
   const Setting next = goes_on ? Setting{&value, copy_of(contents(value)), number(value.id)} : found->beneath;
-  slots_[index_of(value.id)].fixed = found->was_fixed;
+  const bool shows_bad_data = goes_on && found->setting.is_bad_data;
+  Slot& slot = slots_[index_of(value.id)];
+  slot.fixed = found->was_fixed;
   drop_override(value);
   set_contents(value, next.contents, next.number);
+  slot.unencoded = shows_bad_data;
 }
 
 void Values::power_on() {

@@ -66,6 +66,8 @@ class Values {
   void release(const Register& value);
   /// Forgets the peaks and switch states that the defaults led to, so that starting values count from the beginning.
   void power_on();
+  /// Goes on, at the same time, from the values of another version of the profile. Adds to `lost` what does not fit.
+  void take_over(const Values& old, std::vector<std::string>& lost);
   /// Works out all that follows from what has changed.
   void settle();
 
@@ -102,6 +104,9 @@ class Values {
   void drop_override(const Register& value);
   void reorder();
   void encode_changes();
+
+  // values_reload.cpp
+  void take_over_state(const Values& old, const Register& before, const Register& value);
 
   // values_time.cpp
   [[nodiscard]] std::span<const ValueId> order() const {

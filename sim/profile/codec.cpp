@@ -87,6 +87,10 @@ std::uint64_t bits_of(Type type, long double wire) {
   return digits;
 }
 
+void put_bits(const Codec& codec, std::uint64_t bits, std::span<std::uint8_t> out) {
+  for (std::size_t i = codec.size(); i-- > 0; bits >>= 8) out[position(codec, i)] = low_byte(bits);
+}
+
 std::optional<long double> number_of(Type type, std::uint64_t bits) {
   switch (type) {
     case Type::i16: return static_cast<std::int16_t>(bits);
@@ -149,9 +153,14 @@ void Codec::encode(long double number, std::span<std::uint8_t> out) const {
   if (type == Type::bcd_datetime) {
     bcd_datetime::encode(static_cast<std::int64_t>(wire), out);
   } else if (!is_text()) {
-    std::uint64_t bits = bits_of(type, wire);
-    for (std::size_t i = size(); i-- > 0; bits >>= 8) out[position(*this, i)] = low_byte(bits);
+    put_bits(*this, bits_of(type, wire), out);
   }
+}
+
+Bytes Codec::encode_not_finite(double number) const {
+  Bytes bytes(size());
+  put_bits(*this, bits_of(type, std::isnan(number) ? number : to_wire(*this, number)), bytes);
+  return bytes;
 }
 
 std::optional<long double> Codec::decode(ByteView bytes) const {

@@ -43,6 +43,7 @@ struct Codec {
   std::uint16_t words = 1;
   double scale = 1;
 
+  bool operator==(const Codec&) const = default;
   [[nodiscard]] std::size_t size() const { return std::size_t{words} * 2; }
   [[nodiscard]] bool is_text() const { return type == Type::text || type == Type::wide_text; }
   [[nodiscard]] bool is_float() const { return type == Type::f32 || type == Type::f64; }
@@ -63,6 +64,8 @@ struct Codec {
 
   /// Rounds to nearest and saturates; NaN gives 0. `out` has size() bytes.
   void encode(long double number, std::span<std::uint8_t> out) const;
+  /// The contents for NaN or an infinity, which encode() never gives. Only for a float.
+  [[nodiscard]] Bytes encode_not_finite(double number) const;
   /// Nothing for digits that are not BCD or an impossible date; 0 for text.
   [[nodiscard]] std::optional<long double> decode(ByteView bytes) const;
 

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sim/meter/meter.hpp"
+
+namespace metersim {
+
+/// Puts a meter on a line, as an installer would: through its settings, as far as they can hold it. The rest is
+/// imposed. Returns a warning if the meter has line settings and they cannot say this; else nothing. Throws an
+/// InputError when the line cannot carry the meter's framing.
+std::string set_line(Meter& meter, const LineSettings& line);
+
+}  // namespace metersim

@@ -1,0 +1,64 @@
+// The part of Values that carries a meter's state over to another version of its profile.
+
+#include <fmt/core.h>
+
+#include "sim/meter/values.hpp"
+
+namespace metersim {
+namespace {
+
+/// The same engineering value in a register that may have another type or scale. Throws an InputError.
+Bytes converted(const Register& before, ByteView contents, const Register& value) {
+  const bool has_same_form = value.codec == before.codec;
+  Bytes result = has_same_form ? copy_of(contents) : value.codec.parse(before.codec.format(contents));
+  const bool was_in_range = before.accepts(before.number_in(contents));  // A meter may go past its own limits.
+  if (was_in_range && !value.accepts(value.number_in(result))) throw InputError("it now takes " + value.accepted());
+  return result;
+}
+
+bool moves_by_itself(const Register& value) { return value.is<Counter>() || value.is<Peak>() || value.is<Switch>(); }
+
+}  // namespace
+
+void Values::take_over_state(const Values& old, const Register& before, const Register& value) {
+  const Slot& old_slot = old.slots_[index_of(before.id)];
+  const bool has_same_behaviour = value.behaviour.index() == before.behaviour.index();
+  // Whoever edits the value that a counter starts from wants to see it.
+  const bool has_same_start = value.number_in(value.initial) == before.number_in(before.initial);
+  const bool goes_on = old_slot.written || (moves_by_itself(value) && has_same_start);
+  if (!has_same_behaviour || !goes_on) return;
+
+  const Setting own = old.own(before);
+  const Bytes contents = converted(before, own.contents, value);
+  store(value, contents, moves_by_itself(value) ? own.number : value.number_in(contents), old_slot.written);
+  slots_[index_of(value.id)].preset = old_slot.preset;
+  if (old_slot.waiting && value.after_reboot) defer(value, own.number);
+  const bool has_running_timer = (value.is<Counter>() || value.is<Switch>()) && !old_slot.fixed;
+  if (has_running_timer) timers_[value.timer] = old.timers_[before.timer];
+}
+
+void Values::take_over(const Values& old, std::vector<std::string>& lost) {
+  now_ = old.now_;
+  while (!overrides_.empty()) release(*overrides_.back().setting.value);
+  for (const Register& value : profile_->values) {
+    if (value.is<Counter>() || value.is<Switch>()) timers_[value.timer] = {.since = now_, .base = number(value.id)};
+    slots_[index_of(value.id)].stale = true;
+    const Register* before = old.profile_->find(value.name);
+    try {
+      if (before != nullptr) take_over_state(old, *before, value);
+    } catch (const InputError& error) {
+      lost.push_back(fmt::format("{} starts anew: {}", value.name, error.what()));
+    }
+  }
+  for (const Override& entry : old.overrides_) {
+    const std::string& name = entry.setting.value->name;
+    try {
+      hold(parse_setting(*profile_, name, entry.setting.text));
+      overrides_.back().since = entry.since;
+    } catch (const InputError& error) {
+      lost.push_back(fmt::format("{}={} is no longer held: {}", name, entry.setting.text, error.what()));
+    }
+  }
+}
+
+}  // namespace metersim
