@@ -71,22 +71,26 @@ void get(ControlClient& client, const CtlFlags& flags) {
     known.keep(names.front());
     names.erase(names.begin());
   }
-  const bool is_bare = names.size() == 1;
-  if (names.empty()) {
-    for (const json::Value& value : known.values(known.resolve("", "")).items) names.push_back(value.key);
-  }
   json::Value shown{.kind = json::Kind::object};
   std::vector<Words> rows;
+  const auto show = [&](const std::string& id, const json::Value& value, const std::string& label) {
+    shown.items.emplace_back(value).key = label;
+    if (flags.json) return;
+    const std::string bits = names.size() == 1 ? "" : bits_set(known.details(id, value.key));
+    rows.push_back({label, text_of(known, id, value) + bits});
+  };
+  if (names.empty()) {
+    const std::string id = known.resolve("", "");
+    for (const json::Value& value : known.values(id).items) show(id, value, value.key);
+  }
   for (const std::string& name : names) {
     const AssignmentText parts(name);
     const std::string id = known.resolve(parts.unit, parts.name);
     const auto value = known.value(id, parts.name);
     if (!value || parts.value) throw InputError(fmt::format("\"{}\" is not [UNIT:]NAME", name));
-    shown.items.emplace_back(*value).key = name;
-    if (!flags.json)
-      rows.push_back({name, text_of(known, id, *value) + (is_bare ? "" : bits_set(known.details(id, value->key)))});
+    show(id, *value, name);
   }
-  if (!flags.json) return print(is_bare ? rows.front().back() + '\n' : format_table(rows));
+  if (!flags.json) return print(names.size() == 1 ? rows.front().back() + '\n' : format_table(rows));
   std::string text;
   json::Writer(text, 1).value(shown);
   print(text + '\n');

@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <list>
+#include <sstream>
 
 #include "cli/hints.hpp"
 #include "sim/base/error.hpp"
@@ -67,6 +68,12 @@ struct Command::Parser {
 };
 
 namespace {
+
+/// CLI11 leaves two empty lines between groups, and ends the help without a line end.
+std::string without_double_gaps(std::string help) {
+  for (std::size_t at = help.find("\n\n\n"); at != std::string::npos; at = help.find("\n\n\n", at)) help.erase(at, 1);
+  return help.ends_with('\n') ? help : help + '\n';
+}
 
 std::string describe_extra(const CLI::App& app, const std::string& word) {
   std::vector<std::string> names;
@@ -148,7 +155,10 @@ int Command::run(std::vector<std::string> arguments) const {
   try {
     parser_->app.parse(arguments);
   } catch (const CLI::Success& shown) {
-    return parser_->app.exit(shown);
+    std::ostringstream out;
+    const int status = parser_->app.exit(shown, out);
+    print(without_double_gaps(out.str()));
+    return status;
   } catch (const CLI::ParseError& error) {
     const Node& given = parser_->deepest_given();
     const std::vector<std::string> extras = parser_->app.remaining(true);

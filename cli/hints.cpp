@@ -117,6 +117,8 @@ std::string advise_on_stray_word(const Foreign& given) {
   return fmt::format("{} is no meter; {}", word, *number <= UINT8_MAX ? advise_on_unit(given) : advise_on_port(given));
 }
 
+bool names_trace(const std::string& word) { return word == "--trace" || word.starts_with("--trace="); }
+
 bool is_program(const std::string& word) {
   if (word.ends_with(".json")) return false;
   const auto can_run = [](const std::string& path) {
@@ -154,13 +156,17 @@ std::string hint_for(const Syntax& syntax, std::span<const std::string> argument
     const std::size_t equals = word.find('=');
     const std::string flag = word.substr(0, equals);
     const bool has_value_attached = equals != std::string::npos;
-    if (const auto known = syntax.flags.find(flag); known != syntax.flags.end()) {
+    // A command that takes meters has --unit only to pick a device from a trace.
+    const bool lacks_trace = flag == "--unit" && syntax.takes_meters && std::ranges::none_of(arguments, names_trace);
+    if (const auto known = syntax.flags.find(flag); known != syntax.flags.end() && !lacks_trace) {
       if (known->second && !has_value_attached) ++i;
       continue;
     }
     const bool has_value_next = i + 1 < arguments.size() && !arguments[i + 1].starts_with('-');
     const std::string next = has_value_next ? arguments[i + 1] : "";
-    std::string advice = advise_on_flag(flag, {syntax, has_value_attached ? word.substr(equals + 1) : next, meter});
+    const Foreign given{syntax, has_value_attached ? word.substr(equals + 1) : next, meter};
+    std::string advice =
+        lacks_trace ? "--unit is only for a trace; " + advise_on_unit(given) : advise_on_flag(flag, given);
     if (lacks_dashes && !advice.empty()) advice += "\nIf the flag is the master's, put -- before the master's command.";
     return advice;
   }

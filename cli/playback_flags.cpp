@@ -20,8 +20,7 @@ std::string PlaybackFlags::put_on(Bench& bench, const Framing* framing) const {
   if (!given()) {
     if (in_order || !speed.empty() || trace.has_options()) {
       throw InputError(
-          "--in-order, --speed, --format, --unit, --stream and --range go with --trace; a meter's unit id is "
-          "PROFILE@UNIT, and its baud rate goes in --line");
+          "--in-order, --speed, --format, --stream and --range go with --trace; a baud rate goes in --line");
     }
     return {};
   }

@@ -94,8 +94,10 @@ void bench(std::string_view input) {
   if (!std::ranges::all_of(spec.buses, are_builtin, &BusSpec::meters)) return;
   std::optional<Bench> made;
   if (!accepted([&] { made.emplace(spec); })) return;
+  // Formulas of time cost in proportion to a step's jump.
+  made->set_interruption([slices = 0]() mutable { return ++slices > 2; });
   for (const Fault& fault : made->faults()) require_json(fault.to_json());
-  made->advance_clock(0.3, {});
+  accepted([&] { made->advance_clock(0.3, {}); });
   const SavedState saved(SavedState().updated(made->buses()), "state.json");
   static_cast<void>(saved.settings_for(made->first_bus().meters().front()));
   made->reset({});

@@ -23,9 +23,13 @@ def output_of(*command):
                           text=True).stdout
 
 
-def test_every_flag_route_and_key_is_still_there(tmp_path):
+def test_every_flag_route_and_key_is_still_there(metersim, tmp_path):
     pinned = set((PINNED / "surface.txt").read_text().splitlines())
-    assert pinned - surface.survey(tmp_path) == set()
+    # The help leaves these out: the one has only the value "frozen", and the other is refused.
+    unlisted = {"metersim gauntlet --clock", "metersim gauntlet --state"}
+    assert pinned - surface.survey(tmp_path) == unlisted
+    for line in unlisted:
+        assert "master's command" in metersim(*line.split()[1:], "frozen", "dw8").stderr
 
 
 @pytest.mark.parametrize("profile, request_body, reply_body", [

@@ -1,0 +1,115 @@
+"""What keeps an emulator useful all afternoon: its line, scenarios, reloads and bad data."""
+import json
+import os
+import struct
+import subprocess
+import termios
+
+import pytest
+
+from support.program import wait_for
+from support.raw import as_bytes, mbap
+
+READ_FIRST = mbap("01 03 00 00 00 01")
+
+
+@pytest.fixture
+def ctl(metersim):
+    def run(server, *args, status=0):
+        result = metersim("ctl", "--control", server.ready["control"], *args)
+        assert result.returncode == status, result.stderr
+        return result
+    return run
+
+
+def profile(volts, **more):
+    register = {"name": "volts", "address": 0, "type": "u16", "value": volts}
+    return json.dumps({"format": 1, "name": "acme", "registers": [register], **more})
+
+
+def first_register(wire):
+    wire.send(READ_FIRST)
+    return struct.unpack(">H", as_bytes(wire.receive(11))[-2:])[0]
+
+
+def test_a_scenario_runs_with_no_master_and_no_control_port(serve, tmp_path):
+    (tmp_path / "day.txt").write_text("# A sag\n50ms set voltage_a=180\n", encoding="utf-16")
+    server = serve("ohr-d23", "--scenario", "day.txt", "--at", "+10ms fault silence")
+    assert "at 0.06 s: fault silence" in server.wait_for_line("fault silence")
+    assert "at 0.05 s: set voltage_a=180" in server.stdout
+
+
+def test_a_bench_file_holds_a_line_and_a_scenario(serve, ctl, tmp_path):
+    (tmp_path / "lab").mkdir()
+    (tmp_path / "lab/day.txt").write_text("1h set voltage_a=180")
+    bench = {"format": 1, "clock": "frozen", "line": "19200-8E1", "scenario": "day.txt",
+             "buses": [{"meters": ["sdm630"]}]}
+    (tmp_path / "lab/bench.json").write_text(json.dumps(bench))
+    server = serve("--bench", "lab/bench.json", "--control", 0)
+    assert "19200-8E1" in ctl(server, "meters").stdout
+    ctl(server, "clock", "advance", "2h")
+    assert ctl(server, "get", "30001").stdout == "180\n"
+
+
+def test_a_bad_scenario_names_its_lines_and_opens_nothing(metersim, tmp_path):
+    (tmp_path / "day.txt").write_text("1s reboot\n\n2h set voltag_a=1\n")
+    result = metersim("serve", "ohr-d23", "--pty", "meter", "--scenario", "day.txt")
+    assert result.returncode == 2
+    assert 'day.txt:3: unknown name "voltag_a"' in result.stderr
+    assert not (tmp_path / "meter").is_symlink()
+
+
+def test_a_reload_keeps_the_connection_and_survives_a_broken_file(serve, connect, ctl, tmp_path):
+    (tmp_path / "acme.json").write_text(profile(230))
+    server = serve("acme.json", "--tcp", 0, "--control", 0)
+    wire = connect(server.ready["tcp"])
+    (tmp_path / "acme.json").write_text(profile(231)[:-5])
+    assert "acme.json:1" in ctl(server, "reload", status=2).stderr
+    assert first_register(wire) == 230
+    (tmp_path / "acme.json").write_text(profile(231))
+    assert ctl(server, "reload").stdout == "reloaded acme@1\n"
+    assert first_register(wire) == 231
+
+
+def test_watch_follows_saves_of_a_profile_and_of_what_it_extends(serve, connect, tmp_path):
+    (tmp_path / "acme.json").write_text(profile(1))
+    server = serve("acme.json", "--tcp", 0, "--watch")
+    wire = connect(server.ready["tcp"])
+    (tmp_path / "new").write_text(profile(2))
+    os.replace(tmp_path / "new", tmp_path / "acme.json")
+    wait_for(lambda: first_register(wire) == 2, "the saved value")
+    (tmp_path / "acme.json").write_text('{"format": 1, "name": "acme", "extends": "base.json"}')
+    wait_for(lambda: "the old profiles keep serving" in server.stderr, "the complaint")
+    assert first_register(wire) == 2
+    for volts in (3, 4):
+        (tmp_path / "base.json").write_text(profile(volts))
+        wait_for(lambda: first_register(wire) == volts, "the parent's value")
+
+
+def test_mbpoll_reads_bad_data_on_the_line_that_was_asked_for(serve, ctl, tmp_path):
+    server = serve("sdm630", "--line", "19200-8E1", "--real-line", "--control", 0,
+                   "--pty", "meter", "--set", "voltage_a=nan")
+    ctl(server, "set", "30003=-inf", "voltage_c=raw:42F60000")
+    read = subprocess.run(["mbpoll", "-m", "rtu", "-1", "-t", "3:float", "-B", "-c", "3",
+                           "-o", "10", "./meter"],
+                          cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert [line.split()[1] for line in read.stdout.splitlines() if line.startswith("[")] == [
+        "nan", "-inf", "123"]
+    assert ctl(server, "get", "voltage_a").stdout == "nan\n"
+
+
+def test_a_serial_device_follows_the_line_and_a_change_by_ctl(serve, ctl, socat_pair):
+    device = os.open(socat_pair[0], os.O_RDWR | os.O_NOCTTY)
+    try:
+        server = serve("ohr-d23", "--serial", socat_pair[0], "--line", "19200-8N1", "--control", 0)
+        assert termios.tcgetattr(device)[5] == termios.B19200
+        ctl(server, "set", "baud_rate=4800")
+        wait_for(lambda: termios.tcgetattr(device)[5] == termios.B4800, "the new baud rate")
+    finally:
+        os.close(device)
+
+
+def test_a_fault_that_is_aimed_at_nothing_gets_a_warning(serve, ctl):
+    server = serve("ohr-d23", "--control", 0, "--fault", "silence:unit=9")
+    wait_for(lambda: "no meter has unit id 9" in server.stderr, "the warning")
+    assert "no meter has a register at" in ctl(server, "fault", "silence:address=40257").stderr
