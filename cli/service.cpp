@@ -27,6 +27,15 @@ void ask_to_stop(int /*signal*/) {
 
 }  // namespace
 
+ReadyFile::ReadyFile(std::string path, std::string_view json) : path_(std::move(path)) {
+  if (!path_.empty()) write_atomically(path_, json);
+}
+
+ReadyFile::~ReadyFile() {
+  struct stat status {};
+  if (::lstat(path_.c_str(), &status) == 0 && S_ISREG(status.st_mode)) ::unlink(path_.c_str());
+}
+
 Service::Service() {
   // A closed pipe or a file size limit is then an error to report, not the end of the bus.
   std::signal(SIGPIPE, SIG_IGN);
@@ -52,16 +61,6 @@ void Service::begin() {
   handle_ending_signals(ask_to_stop);
 }
 
-Service::~Service() {
-  stop_event = -1;
-  struct stat status {};
-  if (::lstat(ready_file_.c_str(), &status) == 0 && S_ISREG(status.st_mode)) ::unlink(ready_file_.c_str());
-}
-
-void Service::announce(const std::string& ready_file, std::string_view json) {
-  if (ready_file.empty()) return;
-  write_atomically(ready_file, json);
-  ready_file_ = ready_file;
-}
+Service::~Service() { stop_event = -1; }
 
 }  // namespace metersim::cli
