@@ -5,6 +5,11 @@
 
 namespace metersim::cli {
 
+std::optional<Duration> seconds_flag(const std::string& name, const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  return from_seconds(number_flag(name, text, 0.001, 1e7));
+}
+
 void MasterFlags::add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help) {
   command.option("--timeout", "SECONDS", timeout, timeout_help);
   command.option("--readings", "KIND", readings, readings_help + ": usual, negative, large or rolling");
@@ -15,9 +20,7 @@ void MasterFlags::add_to(const Command& command, const std::string& timeout_help
 
 MasterSpec MasterFlags::spec() const {
   if (words.empty()) throw InputError("give the master's command after --");
-  MasterSpec master{.words = words, .uart = !no_preload};
-  if (!timeout.empty()) master.timeout = from_seconds(number_flag("--timeout", timeout, 0.001, 1e7));
-  return master;
+  return {.words = words, .timeout = seconds_flag("--timeout", timeout), .uart = !no_preload};
 }
 
 std::optional<Readings> MasterFlags::moving_readings() const {

@@ -6,6 +6,9 @@
 
 namespace metersim::cli {
 
+/// The time that a flag gives in seconds; nothing if it was not given. Throws an InputError.
+std::optional<Duration> seconds_flag(const std::string& name, const std::string& text);
+
 /// The flags of the commands that run a master.
 struct MasterFlags {
   std::vector<std::string> words;

@@ -7,6 +7,7 @@
 #include "cli/master_flags.hpp"
 #include "cli/outputs.hpp"
 #include "cli/playback_flags.hpp"
+#include "cli/service.hpp"
 #include "cli/signals.hpp"
 #include "harness/master/conduct.hpp"
 #include "harness/readings/mover.hpp"
@@ -23,7 +24,31 @@ struct RunFlags {
   LogFlags log;
   MasterFlags master;
   Demands demands;
+  std::string lifetime;
+  std::string ready_file;
 };
+
+Demands demands_of(const RunFlags& flags, const MasterSpec& master) {
+  Demands demands = flags.demands;
+  demands.lifetime = seconds_flag("--for", flags.lifetime);
+  const bool times_out_first = demands.lifetime && master.timeout && *master.timeout <= *demands.lifetime;
+  if (times_out_first)
+    throw InputError("--timeout would end the command before --for does; make it longer, or leave it out");
+  return demands;
+}
+
+void check_files(const RunFlags& flags, const BenchSpec& spec) {
+  CommandFiles files;
+  files.add(spec);
+  files.reads(flags.playback.trace.path);
+  const std::string& program = flags.master.words.front();
+  const bool is_path = program.find('/') != std::string::npos;
+  if (is_path) files.reads(program);
+  files.writes("--junit", flags.master.junit);
+  files.writes("--journal", flags.log.journal);
+  files.writes("--ready-file", flags.ready_file);
+  files.check();
+}
 
 int run(const RunFlags& flags) {
   end_at_once_on_signals();
@@ -32,18 +57,14 @@ int run(const RunFlags& flags) {
   const auto readings = flags.master.moving_readings();
   if (readings && !spec.state.empty())
     throw InputError("--readings would end up in the state file; leave one of them out");
+  const Demands demands = demands_of(flags, master);
   Loop loop;
   Emulator emulator(loop, spec);
   Mover mover(emulator.bench(), readings.value_or(Readings::steady),
               static_cast<std::uint64_t>(emulator.bench().seed()));
-  Conduct conduct(emulator.bench(), flags.demands);
+  Conduct conduct(emulator.bench(), demands);
   const std::string playing = flags.playback.put_on(emulator.bench(), spec.framing);
-  CommandFiles files;
-  files.add(spec);
-  files.reads(flags.playback.trace.path);
-  files.writes("--junit", flags.master.junit);
-  files.writes("--journal", flags.log.journal);
-  files.check();
+  check_files(flags, spec);
   begin_report(flags.master.junit);
   ExchangeLog log(flags.log, STDERR_FILENO);
 
@@ -55,13 +76,17 @@ int run(const RunFlags& flags) {
   emulator.bench().add_observer(log);
   log.say(playing + chance_line(emulator.bench()) + conduct.warnings());
   const Launch launch(emulator, master);
-  const Ending ending = run_command(loop, signals, launch.command());
+  const ReadyFile ready_file(flags.ready_file, emulator.ready_json());
+  CommandSpec command = launch.command();
+  command.lifetime = demands.lifetime;
+  command.on_stop = [&] { conduct.note_stop(); };
+  const Ending ending = run_command(loop, signals, command);
   emulator.close();
   log.say(conduct.report(ending, wants_colour(STDERR_FILENO)));
   const std::vector<Result> results = conduct.judge(ending);
   if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
   if (ending.status() != 0) return ending.status();
-  return tally_of(results).is_success() ? exit_status::passed : exit_status::failed;
+  return tally_of(results).failed == 0 ? exit_status::passed : exit_status::failed;
 }
 
 }  // namespace
@@ -74,7 +99,12 @@ void add_run(const Command& root) {
   flags->log.add_to(command);
   flags->master.add_to(command, "End the command after this long, with status 124",
                        "Move the readings at each poll, as the gauntlet does");
+  command.option("--for", "SECONDS", flags->lifetime, "Stop a daemon after this long, as a normal end");
+  command.option("--ready-file", "FILE", flags->ready_file,
+                 "Write the links' addresses as JSON before the command starts");
   command.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
+  command.option("--allow", "REASON", flags->demands.allowed, "Exempt a finding, such as half_read, from --strict");
+  command.flag("--expect-traffic", flags->demands.traffic, "Fail if no request came, or if a fault never fired");
   command.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
   command.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes,
                  "Fail unless this value was written, or this command given");

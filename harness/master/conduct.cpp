@@ -9,10 +9,34 @@
 #include "sim/meter/touches.hpp"
 
 namespace metersim {
+namespace {
 
-Conduct::Conduct(const Bench& bench, const Demands& demands) : bench_(bench), strict_(demands.strict) {
+bool is_unfinished_frame(const Exchange& exchange) {
+  if (exchange.cause() != Incident::junk) return exchange.cause() == Incident::cut_frame;
+  // A frame's first bytes may say too little to be recognised, so each framing is asked whether they could go on.
+  const Arrival& junk = exchange.request;
+  return std::ranges::any_of(all_framings(), [&](const Framing* framing) {
+    if (framing->carrier != carrier_of(junk.connection.link)) return false;
+    return framing->measure(junk.bytes, Direction::request, exchange.dialects).incomplete;
+  });
+}
+
+}  // namespace
+
+Conduct::Conduct(const Bench& bench, const Demands& demands) : bench_(bench), demands_(demands) {
+  for (const std::string& list : demands.allowed) allow(list);
   for (const std::string& list : demands.reads) expect(list, false);
   for (const std::string& list : demands.writes) expect(list, true);
+}
+
+void Conduct::allow(std::string_view list) {
+  for (const std::string_view name : split(list, ',')) {
+    try {
+      allowed_.insert(finding_named(trim(name)));
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("--allow {}: {}", name, error.what()));
+    }
+  }
 }
 
 void Conduct::expect(std::string_view list, bool is_write) {
@@ -36,6 +60,10 @@ std::string Conduct::warnings() const {
 }
 
 void Conduct::observe(const Exchange& exchange) {
+  if (is_stopping_ && is_unfinished_frame(exchange)) {
+    ++frames_cut_by_stop_;
+    return;
+  }
   requests_ += exchange.request.message != nullptr ? 1 : 0;
   served_.coverage.observe(exchange);
   findings_.observe(exchange);
@@ -66,8 +94,10 @@ void Conduct::note_writes(const Meter& meter, const Message& request) {
 std::string Conduct::findings_text(bool excused) const {
   std::string text;
   for (const auto& [key, finding] : findings_.all()) {
-    if (key.first != excused) continue;
-    text += fmt::format("  {} [{}]: {}\n", heading_of(key.second), name_of(key.second), finding.count);
+    const auto& [is_excused, cause] = key;
+    if (is_excused != excused) continue;
+    const std::string_view mark = !excused && allowed_.contains(cause) ? " (allowed)" : "";
+    text += fmt::format("  {} [{}]: {}{}\n", heading_of(cause), name_of(cause), finding.count, mark);
     std::size_t others = finding.count;
     for (const auto& [reason, count] : finding.reasons) {
       text += fmt::format("    {}x {}\n", count, printable(reason));
@@ -102,32 +132,77 @@ std::string Conduct::coverage_text() const {
   return text;
 }
 
+Result Conduct::judge_command(const Ending& ending) const {
+  Result result{.name = "command", .seconds = to_seconds(ending.took)};
+  std::string too_soon;
+  if (demands_.lifetime && ending.kind != Ending::Kind::stopped) {
+    too_soon = fmt::format("after {:.3f} s, before the {} s of --for", result.seconds,
+                           format_number(to_seconds(*demands_.lifetime)));
+  }
+  if (ending.status() != 0) {
+    result.status = Status::failed;
+    result.message = too_soon.empty() ? ending.text() : ending.text() + " " + too_soon;
+  } else if (!too_soon.empty()) {
+    result.remark = "the command ended " + too_soon;
+  } else if (const std::string trouble = ending.trouble_stopping(); !trouble.empty()) {
+    result.remark = "the command " + trouble;
+  }
+  return result;
+}
+
+Result Conduct::judge_findings() const {
+  std::size_t allowed = 0;
+  std::size_t others = 0;
+  for (const auto& [key, finding] : findings_.all()) {
+    const auto& [is_excused, cause] = key;
+    if (!is_excused) (allowed_.contains(cause) ? allowed : others) += finding.count;
+  }
+  Result result{.name = "conduct", .details = findings_text(false)};
+  if (demands_.strict && others > 0) {
+    result.status = Status::failed;
+    result.message = counted(others, "finding") + " under --strict";
+  } else if (others > 0) {
+    result.remark = "with findings that --strict would fail";
+  } else if (allowed > 0) {
+    result.remark = "with " + counted(allowed, "allowed finding");
+  }
+  return result;
+}
+
+/// What did not take place was not tested. That is a failure only if traffic is expected.
+Result Conduct::judge_traffic(std::string name, bool took_place, std::string otherwise) const {
+  if (took_place) return {.name = std::move(name)};
+  const Status status = demands_.traffic ? Status::failed : Status::skipped;
+  return {.name = std::move(name), .status = status, .message = std::move(otherwise)};
+}
+
 std::vector<Result> Conduct::judge(const Ending& ending) const {
-  const std::string suite = "metersim run";
-  std::vector<Result> results;
-  const auto add = [&](const std::string& name, bool passed, const std::string& message,
-                       const std::string& details = {}) {
-    results.push_back({suite, name, passed ? Status::passed : Status::failed, passed ? "" : message, details});
-  };
-  add("command", ending.status() == 0, ending.text());
-  results.back().seconds = to_seconds(ending.took);
-  std::size_t count = 0;
-  for (const auto& [key, finding] : findings_.all()) count += key.first ? 0 : finding.count;
-  add("conduct", !strict_ || count == 0, counted(count, "finding") + " under --strict", findings_text(false));
-  for (const Expectation& expectation : expectations_) {
-    results.push_back(expectation.judge(served_));
-    results.back().suite = suite;
+  const bool had_requests = requests_ > 0;
+  std::vector<Result> results{judge_command(ending), judge_findings()};
+  if (demands_.traffic) results.push_back(judge_traffic("expect-traffic", had_requests, traffic_text()));
+  for (const Expectation& expectation : expectations_) results.push_back(expectation.judge(served_));
+  for (const FaultRecord& fault : bench_.fault_records())
+    results.push_back(judge_traffic("fault " + fault.text, fault.fired > 0, fault.text + " never fired"));
+  for (Result& result : results) {
+    result.suite = "metersim run";
+    if (had_requests || result.status == Status::failed) continue;
+    result.status = Status::skipped;
+    result.message = traffic_text() + ", so nothing was tested";
   }
   return results;
 }
 
+std::string Conduct::traffic_text() const {
+  if (requests_ > 0) return counted(requests_, "request");
+  return findings_.all().empty() ? "no request reached the bus" : "no valid request reached the bus";
+}
+
 std::string Conduct::report(const Ending& ending, bool colour) const {
-  std::string text =
-      fmt::format("{} {}; {}\n", paint("metersim:", Colour::bold, colour),
-                  requests_ == 0 && findings_.all().empty()
-                      ? "no request reached the bus"
-                      : counted(requests_, findings_.all().empty() || requests_ > 0 ? "request" : "valid request"),
-                  ending.text());
+  std::string text = fmt::format("{} {}; {}", paint("metersim:", Colour::bold, colour), traffic_text(), ending.text());
+  if (ending.kind == Ending::Kind::stopped) text += fmt::format(" after {} s", format_number(to_seconds(ending.took)));
+  if (frames_cut_by_stop_ > 0)
+    text += fmt::format("; the stop cut off {}, which is no finding", counted(frames_cut_by_stop_, "frame"));
+  text += '\n';
   const auto section = [&](std::string_view title, const std::string& lines) {
     if (!lines.empty()) text += fmt::format("{}\n{}", paint(title, Colour::bold, colour), lines);
   };
@@ -139,23 +214,7 @@ std::string Conduct::report(const Ending& ending, bool colour) const {
   }
   section(fmt::format("Faults (seed {})", static_cast<std::uint64_t>(bench_.seed())), faults);
   section("Registers", coverage_text());
-  const std::vector<Result> results = judge(ending);
-  for (const Result& result : results) {
-    if (result.status != Status::failed) continue;
-    text += fmt::format("{} {}: {}\n", paint("FAIL", Colour::red, colour), printable(result.name), result.message);
-  }
-  if (tally_of(results).is_success()) {
-    text += paint("PASS", Colour::green, colour);
-    if (!findings_text(false).empty()) text += ", with findings that --strict would fail";
-    for (const Result& result : results) {
-      if (!result.remark.empty()) text += "; " + printable(result.remark);
-    }
-    for (const FaultRecord& fault : bench_.fault_records()) {
-      if (fault.fired == 0) text += fmt::format("; but {} never fired", printable(fault.text));
-    }
-    text += '\n';
-  }
-  return text;
+  return text + describe_verdict(judge(ending), colour);
 }
 
 }  // namespace metersim

@@ -65,6 +65,33 @@ bool reap(pid_t command, std::optional<int>& command_status) {
   return pid == 0;
 }
 
+std::string signal_name(int signal) {
+  const char* name = ::sigabbrev_np(signal);
+  return name == nullptr ? fmt::format("signal {}", signal) : fmt::format("SIG{}", name);
+}
+
+Ending own_ending(int wait_status, Duration took) {
+  if (WIFEXITED(wait_status)) return {Ending::Kind::exited, WEXITSTATUS(wait_status), took};
+  return {Ending::Kind::signalled, WTERMSIG(wait_status), took};
+}
+
+/// Ends the command and all that it has started. Returns whether any of them needed SIGKILL.
+bool end_tree(Loop& loop, const ProcessTree& tree, pid_t command, std::optional<int>& command_status) {
+  const Instant kill_at = loop.now() + grace;
+  // A process that cannot be killed, being another user's or stuck in the kernel, is given up on.
+  const Instant give_up_at = kill_at + grace;
+  const auto has_ended = [&] { return !reap(command, command_status); };
+  bool needed_kill = false;
+  int signal = SIGTERM;
+  while (!has_ended() && loop.now() < give_up_at) {
+    if (tree.signal_all(signal) == 0) break;
+    needed_kill = signal == SIGKILL;
+    loop.run_until(has_ended, std::chrono::milliseconds(20));
+    signal = loop.now() < kill_at ? 0 : SIGKILL;
+  }
+  return needed_kill;
+}
+
 }  // namespace
 
 Signals::Signals(Loop& loop) : loop_(loop), fd_(block_signals()), watch_(loop, fd_.get(), [this] { read_all(); }) {
@@ -97,8 +124,13 @@ std::string Ending::text() const {
   if (kind == Kind::timed_out) return fmt::format("timed out after {} s", format_number(to_seconds(took), 3));
   if (kind == Kind::stopped) return "stopped";
   if (kind == Kind::exited) return fmt::format("exit status {}", code);
-  const char* name = ::sigabbrev_np(code);
-  return name == nullptr ? fmt::format("killed by signal {}", code) : fmt::format("killed by SIG{}", name);
+  return "killed by " + signal_name(code);
+}
+
+std::string Ending::trouble_stopping() const {
+  if (stop_signal == 0 || stop_signal == SIGTERM) return {};
+  if (stop_signal != SIGKILL) return fmt::format("died of {} while it was stopping", signal_name(stop_signal));
+  return fmt::format("did not end within {} s of SIGTERM, and was killed", format_number(to_seconds(grace)));
 }
 
 /// The command stays in this process group, so that it can use the terminal.
@@ -151,22 +183,19 @@ Ending run_command(Loop& loop, Signals& signals, const CommandSpec& command) {
   };
   constexpr Duration for_ever = std::chrono::hours(24 * 365 * 100);
   const auto is_over = [&] { return status.has_value() || (command.is_enough && command.is_enough()); };
-  const bool in_time = loop.run_until(is_over, command.timeout.value_or(for_ever));
+  const Duration limit = command.lifetime.value_or(command.timeout.value_or(for_ever));
+  const bool in_time = loop.run_until(is_over, limit);
   if (command.on_end) command.on_end();
-  Ending ending{.kind = in_time ? Ending::Kind::stopped : Ending::Kind::timed_out,
-                .took = in_time ? loop.now() - started : command.timeout.value_or(for_ever)};
-  if (in_time && status) {
-    const int raw = status.value_or(0);
-    ending.kind = WIFEXITED(raw) ? Ending::Kind::exited : Ending::Kind::signalled;
-    ending.code = WIFEXITED(raw) ? WEXITSTATUS(raw) : WTERMSIG(raw);
-  }
-  // A process that cannot be killed, being another user's or stuck in the kernel, is given up on.
-  const Instant kill_at = loop.now() + grace;
-  for (int signal = SIGTERM; reap(pid, status) && loop.now() < kill_at + grace;
-       signal = loop.now() < kill_at ? 0 : SIGKILL) {
-    if (tree.signal_all(signal) == 0) break;
-    loop.run_until([&] { return !reap(pid, status); }, std::chrono::milliseconds(20));
-  }
+  const bool timed_out = !in_time && !command.lifetime;
+  const Duration took = in_time ? loop.now() - started : limit;
+  Ending ending{.kind = timed_out ? Ending::Kind::timed_out : Ending::Kind::stopped, .took = took};
+  if (status && !timed_out) ending = own_ending(*status, took);
+
+  const bool must_be_stopped = !status;
+  if (must_be_stopped && command.on_stop) command.on_stop();
+  const bool needed_kill = end_tree(loop, tree, pid, status);
+  if (must_be_stopped && status && WIFSIGNALED(*status)) ending.stop_signal = WTERMSIG(*status);
+  if (must_be_stopped && needed_kill) ending.stop_signal = SIGKILL;
   signals.handler = {};
   return ending;
 }

@@ -39,12 +39,15 @@ struct CommandSpec {
   std::vector<std::string> words;
   std::map<std::string, std::string> environment;  ///< On top of this process's.
   std::optional<Duration> timeout;
+  std::optional<Duration> lifetime;  ///< It is stopped after this long. Shorter than any timeout.
   /// Descriptors for its standard input, output and error. -1 shares this process's.
   std::array<int, 3> streams{-1, -1, -1};
-  /// Asked after each event. When it says so, the command is stopped. May be empty, like the next.
+  /// Asked after each event. When it says so, the command is stopped. May be empty, like the next two.
   std::function<bool()> is_enough;
   /// Called when the command has ended or is to be stopped, before what it has left running is ended.
   std::function<void()> on_end;
+  /// Called after that if the command is still running, just before it gets SIGTERM.
+  std::function<void()> on_stop;
 };
 
 struct Ending {
@@ -53,11 +56,14 @@ struct Ending {
   Kind kind = Kind::exited;
   int code = 0;  ///< The exit status, or the signal.
   Duration took{};
+  int stop_signal = 0;  ///< If it had to be stopped, the signal that it died of. SIGKILL if any part of it needed that.
 
   /// As a shell gives it; 124 after a timeout, as timeout(1) does. 0 for one that was stopped.
   [[nodiscard]] int status() const;
   /// "exit status 3", "killed by SIGSEGV", "timed out after 5 s"
   [[nodiscard]] std::string text() const;
+  /// What went wrong while it was being stopped, as in "ignored SIGTERM ..."; empty if nothing did.
+  [[nodiscard]] std::string trouble_stopping() const;
 };
 
 /// Starts a helper beside the command of run_command, which collects it and ends it. Throws an InputError.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "sim/base/terminal.hpp"
@@ -35,6 +36,22 @@ std::string describe_failures(std::span<const Result> results, bool colour) {
     }
   }
   return text;
+}
+
+std::string describe_verdict(std::span<const Result> results, bool colour) {
+  std::string failures;
+  std::vector<std::string> untested;
+  std::string remarks;
+  for (const Result& result : results) {
+    const std::string message = printable(result.message);
+    if (result.status == Status::failed)
+      failures += fmt::format("{} {}: {}\n", paint("FAIL", Colour::red, colour), printable(result.name), message);
+    if (result.status == Status::skipped && std::ranges::count(untested, message) == 0) untested.push_back(message);
+    if (!result.remark.empty()) remarks += "; " + printable(result.remark);
+  }
+  if (!failures.empty()) return failures;
+  if (untested.empty()) return paint("PASS", Colour::green, colour) + remarks + "\n";
+  return fmt::format("{}: {}{}\n", paint("NOT TESTED", Colour::yellow, colour), join(untested, "; "), remarks);
 }
 
 std::string describe_skips(std::span<const Result> results) {

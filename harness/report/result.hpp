@@ -37,6 +37,10 @@ std::string to_text(const Tally& tally);
 /// Each failure with its message and details.
 std::string describe_failures(std::span<const Result> results, bool colour);
 
+/// The last lines of a run: FAIL for each failure; or else NOT TESTED if anything was skipped; or else PASS. The last
+/// two carry the remarks.
+std::string describe_verdict(std::span<const Result> results, bool colour);
+
 /// One line for each reason to skip, with its count.
 std::string describe_skips(std::span<const Result> results);
 

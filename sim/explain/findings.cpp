@@ -1,6 +1,8 @@
 #include "sim/explain/findings.hpp"
 
+#include "sim/base/error.hpp"
 #include "sim/base/json_writer.hpp"
+#include "sim/base/text.hpp"
 #include "sim/explain/exchange_text.hpp"
 
 namespace metersim {
@@ -53,6 +55,19 @@ std::string_view heading_of(Incident incident) {
 std::string_view heading_of(Cause cause) {
   if (!cause) return {};
   return cause.rule() != nullptr ? heading_of(*cause.rule()) : heading_of(*cause.incident());
+}
+
+Cause finding_named(std::string_view name) {
+  std::vector<Cause> causes;
+  for (std::size_t i = 0; i < rule_names.size(); ++i) causes.emplace_back(static_cast<Rule>(i));
+  for (std::size_t i = 0; i < incident_names.size(); ++i) causes.emplace_back(static_cast<Incident>(i));
+  std::vector<std::string_view> names;
+  for (const Cause cause : causes) {
+    if (heading_of(cause).empty()) continue;
+    if (name_of(cause) == name) return cause;
+    names.push_back(name_of(cause));
+  }
+  throw InputError("there is no such finding" + suggest(name, names));
 }
 
 void MasterFindings::note(Cause cause, bool excused, const std::string& reason) {

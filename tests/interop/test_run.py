@@ -57,6 +57,13 @@ def test_standard_streams_are_the_commands(run):
     (["--expect-read", "voltage_a", "--", "sh", "-c", "exit 7"], 7, "exit status 7"),
     (["--", "sh", "-c", "kill -KILL $$"], 137, "killed by SIGKILL"),
     (["--timeout", "0.1", "--", "sleep", "60"], 124, "timed out after 0.1 s"),
+    (["--for", "60", "--", "sh", "-c", "exit 7"], 7, "before the 60 s of --for"),
+    (["--for", "60", "--", "true"], 0, "the command ended after"),
+    (["--for", "5", "--timeout", "5", "--", "echo"], 2, "before --for does"),
+    (["--allow", "half_raed", "--", "echo"], 2, 'did you mean "half_read"'),
+    (["--ready-file", "a.xml", "--junit", "a.xml", "--", "echo"], 2, "are the same file"),
+    (["--ready-file", "master", "--", "./master"], 2, "is an input of this command"),
+    (["--ready-file", "absent/ready.json", "--", "echo"], 2, "absent/ready.json"),
     (["--", "./absent"], 2, "cannot run ./absent"),
     ([], 2, "command after --"),
     (["--tcp", "0", "--", "echo", "{pty}"], 2, "no such link is open"),
@@ -146,9 +153,41 @@ def test_expectations_and_junit(run, tmp_path):
         "command": True, "conduct": True, **{f"expect-{text}": text in met for text in met + unmet}}
 
 
-def test_a_pass_names_a_fault_that_never_fired(metersim):
-    result = metersim("run", "dw8", "--fault", "bad_crc", "--", "true")
-    assert result.stderr.splitlines()[-1] == "PASS; but bad_crc never fired"
+def test_a_run_that_tested_nothing_fails_only_if_traffic_is_expected(run):
+    idle = run("--", "true")
+    assert idle.returncode == 0 and idle.stderr.splitlines()[-1].startswith("NOT TESTED: no req")
+    assert run("--expect-traffic", "--", "true").returncode == 1
+    assert run("--expect-traffic", "--fault", "bad_crc:nth=1", *sending(READ)).returncode == 0
+    assert run("--expect-traffic", "--fault", "bad_crc:nth=2", *sending(READ)).returncode == 1
+
+
+def test_allow_is_repeatable_and_takes_lists(run):
+    command = sending(rtu("01 03 01 01 00 01"), rtu("01 03 70 00 00 01"))
+    flags = "--strict", "--allow", "junk,half_read"
+    assert run(*flags, *command).returncode == 1
+    assert run(*flags, "--allow", "unmapped_read", *command).returncode == 0
+
+
+@pytest.mark.parametrize("on_term, verdict", [
+    ("-", "PASS"),
+    ("'exit 3'", "PASS"),
+    ("''", "PASS; the command did not end within 2 s of SIGTERM, and was killed")])
+def test_for_stops_a_daemon_in_the_middle_of_a_frame(run, on_term, verdict):
+    # A Modbus TCP frame may pause for 5 s, so the second one is still open at the stop.
+    sent = bytes.fromhex(mbap("01 03 01 00 00 02") + "00 02")
+    frames = "".join(rf"\x{byte:02x}" for byte in sent)
+    daemon = (f"trap {on_term} TERM; exec 3<>/dev/tcp/{{host}}/{{port}}; "
+              f"printf '{frames}' >&3; sleep 60")
+    result = run("--for", 2, "--timeout", 3, "--strict", "--", "bash", "-c", daemon)
+    assert (result.returncode, result.stderr.splitlines()[-1]) == (0, verdict)
+    assert "1 request; stopped after 2 s; the stop cut off 1 frame" in result.stderr
+
+
+def test_the_ready_file_lasts_as_long_as_the_command(run, tmp_path):
+    result = run("--ready-file", "ready.json", "--",
+                 "sh", "-c", 'cmp ready.json "$METERSIM_READY_FILE"')
+    assert result.returncode == 0
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_interrupt_is_passed_on_in_a_background_job(metersim):

@@ -1,5 +1,7 @@
 #include "harness/master/conduct.hpp"
 
+#include <csignal>
+
 #include "harness/report/junit.hpp"
 #include "sim/base/text.hpp"
 #include "tests/support/rig.hpp"
@@ -7,20 +9,26 @@
 namespace metersim::test {
 namespace {
 
-/// A master that has sent these PDUs to unit 1 and ended well.
+using namespace std::chrono_literals;
+
+/// A master that has sent these PDUs to unit 1 and, unless an ending is given, ended well.
 struct Judged {
-  Judged(const std::string& meter, const Demands& demands, const std::vector<std::string>& pdus = {})
-      : rig({meter}, LinkKind::tcp), conduct(rig.bench, demands) {
+  Judged(const std::string& meter, const Demands& demands, const std::vector<std::string>& pdus = {},
+         LinkKind link = LinkKind::tcp)
+      : rig({meter}, link), conduct(rig.bench, demands) {
     rig.bench.add_observer(conduct);
-    for (const std::string& pdu : pdus) {
-      const Bytes length{0, low_byte(hex(pdu).size() + 1)};
-      rig.exchange("0001 0000 " + to_hex(length) + " 01 " + pdu);
-    }
+    for (const std::string& pdu : pdus) send(pdu);
   }
 
-  [[nodiscard]] std::string report() const { return conduct.report({}, false); }
-  [[nodiscard]] std::string verdict() const {
-    const std::string text = report();
+  void send(const std::string& pdu) {
+    const Bytes length{0, low_byte(hex(pdu).size() + 1)};
+    rig.exchange("0001 0000 " + to_hex(length) + " 01 " + pdu);
+  }
+
+  [[nodiscard]] std::string report(const Ending& ending = {}) const { return conduct.report(ending, false); }
+  [[nodiscard]] std::string junit(const Ending& ending = {}) const { return to_junit(conduct.judge(ending)); }
+  [[nodiscard]] std::string verdict(const Ending& ending = {}) const {
+    const std::string text = report(ending);
     return std::string(split(trim(text), '\n').back());
   }
 
@@ -42,7 +50,7 @@ TEST_CASE("a read of the wrong table is a finding") {
 TEST_CASE("a write that the meter replaces passes, and the verdict says what it held") {
   const Judged run("em340", {.writes = {"unit_id=248"}}, {"06 2000 00F8"});
   CHECK(run.verdict() == "PASS; but em340@1 did not keep the write of unit_id=248: it then held 1");
-  CHECK_CONTAINS(to_junit(run.conduct.judge({})), "<system-out>but em340@1 did not keep");
+  CHECK_CONTAINS(run.junit(), "<system-out>but em340@1 did not keep");
   CHECK(write_verdict("em340", "unit_id=1", {"06 2000 00F8"}) == "FAIL expect-write unit_id=1: never written");
   CHECK(write_verdict("em340", "unit_id", {"06 2000 00F8", "06 2000 0005"}) == "PASS");
 }
@@ -92,6 +100,96 @@ TEST_CASE("a command can be expected as a write") {
   CHECK_CONTAINS(problem({.reads = {"clear energy"}}), "use --expect-write");
   CHECK_CONTAINS(problem({.writes = {"clear enrgy"}}), "did you mean \"clear energy\"?");
   CHECK_CONTAINS(problem({.writes = {"2:clear energy"}}), "no meter has unit id 2");
+}
+
+const std::string good_read = "03 0100 0002";
+const std::string half_read = "03 0101 0001";
+const std::string hole_read = "03 7000 0001";
+const Ending stopped{.kind = Ending::Kind::stopped, .took = 10s};
+
+TEST_CASE("an allowed finding is shown, and only the others fail under --strict") {
+  const Demands demands{.strict = true, .allowed = {"bad_crc, half_read"}};
+  Judged run("ohr-d23", demands, {half_read, half_read});
+  CHECK_CONTAINS(run.report(), "half reads [half_read]: 2 (allowed)\n");
+  CHECK(run.verdict() == "PASS; with 2 allowed findings");
+  CHECK_CONTAINS(run.junit(), "<system-out>with 2 allowed findings<");
+  run.send(hole_read);
+  CHECK_CONTAINS(run.report(), "reads of holes [unmapped_read]: 1\n");
+  CHECK(run.verdict() == "FAIL conduct: 1 finding under --strict");
+  CHECK(Judged("ohr-d23", {}, {half_read}).verdict() == "PASS; with findings that --strict would fail");
+}
+
+TEST_CASE("only a finding can be allowed") {
+  const auto problem = [](const std::string& list) { return error_of([&] { Judged("dw8", {.allowed = {list}}); }); };
+  CHECK(problem("junk,half_raed") == "--allow half_raed: there is no such finding; did you mean \"half_read\"?");
+  CHECK_CONTAINS(problem("injected"), "there is no such finding");
+  CHECK_CONTAINS(problem(""), "there is no such finding");
+  CHECK(problem("write_values,not_recorded") == "no error");
+}
+
+TEST_CASE("a run with no request has tested nothing") {
+  Judged run("ohr-d23", {});
+  CHECK(run.verdict() == "NOT TESTED: no request reached the bus, so nothing was tested");
+  CHECK_CONTAINS(run.junit(), R"(tests="2" failures="0" errors="0" skipped="2")");
+  CHECK(run.verdict({.code = 3}) == "FAIL command: exit status 3");
+  run.rig.exchange("FF FF FF");
+  CHECK(run.verdict().starts_with("NOT TESTED: no valid request reached the bus"));
+  CHECK(Judged("ohr-d23", {.traffic = true}).verdict() == "FAIL expect-traffic: no request reached the bus");
+  CHECK(Judged("ohr-d23", {.traffic = true}, {good_read}).verdict() == "PASS");
+}
+
+TEST_CASE("a fault that never fired was not tested") {
+  for (const bool expects_traffic : {false, true}) {
+    Judged run("ohr-d23", {.traffic = expects_traffic});
+    run.rig.bench.add_fault(parse_fault("silence:nth=2"));
+    run.send(good_read);
+    const std::string start = expects_traffic ? "FAIL fault silence:nth=2" : "NOT TESTED";
+    CHECK(run.verdict() == start + ": silence:nth=2 never fired");
+    CHECK_CONTAINS(run.junit(), expects_traffic ? "<failure message=\"silence" : "<skipped message=\"silence");
+    run.send(good_read);
+    CHECK(run.verdict() == "PASS");
+  }
+}
+
+TEST_CASE("a daemon is judged by whether it lasted") {
+  const Judged run("ohr-d23", {.lifetime = 10s}, {good_read});
+  CHECK(run.report(stopped).starts_with("metersim: 1 request; stopped after 10 s\n"));
+  CHECK(run.verdict(stopped) == "PASS");
+  CHECK(run.verdict({.took = 2s}) == "PASS; the command ended after 2.000 s, before the 10 s of --for");
+  CHECK(run.verdict({.code = 3, .took = 2s}) == "FAIL command: exit status 3 after 2.000 s, before the 10 s of --for");
+  const auto stopped_by = [&](int signal) { return run.verdict({Ending::Kind::stopped, 0, 10s, signal}); };
+  CHECK(stopped_by(SIGTERM) == "PASS");
+  CHECK(stopped_by(SIGKILL) == "PASS; the command did not end within 2 s of SIGTERM, and was killed");
+  CHECK(stopped_by(SIGSEGV) == "PASS; the command died of SIGSEGV while it was stopping");
+}
+
+TEST_CASE("a frame that the stop cuts off, at any byte, is no finding") {
+  const std::vector<std::pair<LinkKind, Bytes>> frames{
+      {LinkKind::tcp, hex("0001 0000 0006 01 03 0100 0002")},
+      {LinkKind::pty, hex("01 03 0100 0002 C5F7")},
+      {LinkKind::pty, hex("01 10 0904 0001 02 0005 0000")},
+      {LinkKind::pty, hex("FEFEFEFE 68 AAAAAAAAAAAA 68 11 04 33343435 B1 16")},
+      {LinkKind::pty, bytes_of(":010301000002F9\r\n")}};
+  for (const auto& [link, frame] : frames) {
+    for (std::size_t size = 1; size < frame.size(); ++size) {
+      const ByteView start = ByteView(frame).first(size);
+      INFO(to_hex(start));
+      Judged run("ohr-d23", {.strict = true}, {}, link);
+      run.rig.link.write(start);
+      run.conduct.note_stop();
+      run.rig.link.wait_until_idle();
+      CHECK_CONTAINS(run.report(stopped), "the stop cut off 1 frame, which is no finding\nNOT TESTED");
+    }
+  }
+}
+
+TEST_CASE("the stop excuses no other broken frame") {
+  Judged run("ohr-d23", {.strict = true}, {}, LinkKind::pty);
+  run.rig.exchange("01 03 01");
+  run.conduct.note_stop();
+  run.rig.exchange("01 03 0100 0002 FFFF");
+  run.rig.link.exchange(bytes_of("hello, world"));
+  CHECK(run.verdict(stopped) == "FAIL conduct: 3 findings under --strict");
 }
 
 }  // namespace
