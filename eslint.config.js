@@ -4,7 +4,7 @@ export default [
   js.configs.recommended,
   {
     rules: {
-      "no-undef": "off", // tsc knows the browser's names.
+      "no-undef": "off", // tsc knows the names of the browser and of Node.
       eqeqeq: "error",
       "no-shadow": "error",
       "no-var": "error",

@@ -11,10 +11,15 @@ write_basic_package_version_file(metersim-config-version.cmake COMPATIBILITY Any
 install(FILES ${PROJECT_BINARY_DIR}/metersim-config-version.cmake DESTINATION ${package_folder})
 install(DIRECTORY api/include/ TYPE INCLUDE)
 install(DIRECTORY profiles harness/suites DESTINATION ${CMAKE_INSTALL_DATADIR}/metersim)
+install(FILES fixtures/metersim_pytest.py fixtures/metersim.mjs DESTINATION ${CMAKE_INSTALL_DATADIR}/metersim/fixtures)
 install(FILES ${PROJECT_BINARY_DIR}/metersim.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/metersim.bash RENAME metersim DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN .pytest_cache EXCLUDE)
+# The examples and the pages find the fixtures beside them, as in the source tree.
+file(RELATIVE_PATH way_to_fixtures ${CMAKE_INSTALL_FULL_DOCDIR} ${CMAKE_INSTALL_FULL_DATADIR}/metersim/fixtures)
+file(CREATE_LINK ${way_to_fixtures} ${PROJECT_BINARY_DIR}/generated/fixtures SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/generated/fixtures TYPE DOC)
 
 set(CPACK_GENERATOR TGZ DEB)
 set(CPACK_PACKAGE_CONTACT "The metersim authors")

@@ -18,6 +18,11 @@ def test_pytest_example():
                                    ROOT / "examples/pytest")
 
 
+def test_node_example():
+    assert "# pass 3" in output_of("node", "--test", "--test-reporter=tap",
+                                   ROOT / "examples/node/read_meter.test.mjs")
+
+
 def test_ctest_example(tmp_path):
     output_of("cmake", "-S", ROOT / "examples/ctest", "-B", tmp_path, f"-DMETERSIM={METERSIM}")
     output_of("cmake", "--build", tmp_path)

@@ -35,6 +35,11 @@ def check_tree(prefix, tmp_path):
     assert (prefix / "share/metersim/profiles/profile.schema.json").is_file()
     assert r".B \-\-real\-line" in (prefix / "share/man/man1/metersim.1").read_text()
     assert (prefix / "share/bash-completion/completions/metersim").is_file()
+    examples = prefix / "share/doc/metersim/examples"
+    installed = {**os.environ, "METERSIM": str(metersim), "PYTHONDONTWRITEBYTECODE": "1"}
+    sh("/usr/bin/python3", "-m", "pytest", "-p", "no:cacheprovider", examples / "pytest",
+       env=installed)
+    sh("node", "--test", examples / "node/read_meter.test.mjs", env=installed)
     # Nothing that is installed can lead back to the checkout, so it may as well be gone.
     for path in prefix.rglob("*"):
         assert not path.is_file() or f"{program.ROOT}/".encode() not in path.read_bytes(), path
