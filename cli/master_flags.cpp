@@ -13,8 +13,8 @@ std::optional<Duration> seconds_flag(const std::string& name, const std::string&
 void MasterFlags::add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help) {
   command.option("--timeout", "SECONDS", timeout, timeout_help);
   command.option("--readings", "KIND", readings, readings_help + ": usual, negative, large or rolling");
-  command.option("--junit", "FILE", junit, "Write a JUnit XML report");
   command.flag("--no-preload", no_preload, "Do not preload the library that makes the pty act as a UART");
+  command.group("Output").option("--junit", "FILE", junit, "Write a JUnit XML report");
   command.trailing(words);
 }
 

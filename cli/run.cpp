@@ -2,6 +2,7 @@
 
 #include "cli/banner.hpp"
 #include "cli/bench_flags.hpp"
+#include "cli/bench_log.hpp"
 #include "cli/commands.hpp"
 #include "cli/exchange_log.hpp"
 #include "cli/master_flags.hpp"
@@ -53,11 +54,14 @@ void check_files(const RunFlags& flags, const BenchSpec& spec) {
 int run(const RunFlags& flags) {
   end_at_once_on_signals();
   const MasterSpec master = flags.master.spec();
-  const BenchSpec spec = with_master_links(flags.bench.spec(flags.playback.given()));
+  BenchSpec spec = with_master_links(flags.bench.spec(flags.playback.given()));
   const auto readings = flags.master.moving_readings();
   if (readings && !spec.state.empty())
     throw InputError("--readings would end up in the state file; leave one of them out");
   const Demands demands = demands_of(flags, master);
+  if (readings || !demands.reads.empty() || !demands.writes.empty())
+    spec.reload_obstacle =
+        "--expect-read, --expect-write and --readings depend on the profiles, so these cannot be reloaded";
   Loop loop;
   Emulator emulator(loop, spec);
   Mover mover(emulator.bench(), readings.value_or(Readings::steady),
@@ -74,7 +78,8 @@ int run(const RunFlags& flags) {
   if (readings) emulator.bench().add_observer(mover);
   emulator.bench().add_observer(conduct);
   emulator.bench().add_observer(log);
-  log.say(playing + chance_line(emulator.bench()) + conduct.warnings());
+  const BenchLog bench_log(emulator.bench(), log, flags.log.quiet);
+  log.say(playing + scenario_line(emulator.bench()) + chance_line(emulator.bench()) + conduct.warnings());
   const Launch launch(emulator, master);
   const ReadyFile ready_file(flags.ready_file, emulator.ready_json());
   CommandSpec command = launch.command();
@@ -96,22 +101,26 @@ void add_run(const Command& root) {
   const Command command = root.subcommand("run", "Serve for the life of a master, given after --, then judge it");
   flags->bench.add_to(command);
   flags->playback.add_to(command);
-  flags->log.add_to(command);
-  flags->master.add_to(command, "End the command after this long, with status 124",
+  const Command master = command.group("The master");
+  const Command verdict = command.group("The verdict");
+  const Command output = command.group("Output");
+  flags->master.add_to(master, "End the command after this long, with status 124",
                        "Move the readings at each poll, as the gauntlet does");
-  command.option("--for", "SECONDS", flags->lifetime, "Stop a daemon after this long, as a normal end");
-  command.option("--ready-file", "FILE", flags->ready_file,
-                 "Write the links' addresses as JSON before the command starts");
-  command.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
-  command.option("--allow", "REASON", flags->demands.allowed, "Exempt a finding, such as half_read, from --strict");
-  command.flag("--expect-traffic", flags->demands.traffic, "Fail if no request came, or if a fault never fired");
-  command.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
-  command.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes,
+  master.option("--for", "SECONDS", flags->lifetime, "Stop a daemon after this long, as a normal end");
+  verdict.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
+  verdict.option("--allow", "REASON", flags->demands.allowed, "Exempt a finding, such as half_read, from --strict");
+  verdict.flag("--expect-traffic", flags->demands.traffic, "Fail if no request came, or if a fault never fired");
+  verdict.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
+  verdict.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes,
                  "Fail unless this value was written, or this command given");
+  flags->log.add_to(output);
+  output.option("--ready-file", "FILE", flags->ready_file,
+                "Write the links' addresses as JSON before the command starts");
   command.footer(
       "In the command, {pty}, {tcp}, {host}, {port}, {rtu_tcp}, {rtu_port}, {udp}, {udp_port} and {control}\n"
-      "stand for the links. Each is also in the environment: METERSIM_PTY, METERSIM_TCP and so on.\n\n"
-      "  metersim run ohr-d23 --strict -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");
+      "stand for the links. Each is also in the environment: METERSIM_PTY, METERSIM_TCP and so on.");
+  command.example("metersim run ohr-d23 --strict -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");
+  command.example("metersim run sdm630 --for 30 --strict --expect-traffic -- ./poller {pty}");
   command.action([flags] { return run(*flags); });
 }
 

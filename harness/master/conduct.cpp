@@ -21,6 +21,17 @@ bool is_unfinished_frame(const Exchange& exchange) {
   });
 }
 
+/// A pass says nothing of what the master would have made of the steps that it did not live to see.
+Result judge_scenario(const ScenarioPlayer& scenario) {
+  const auto unreached = scenario.unreached();
+  if (unreached.empty()) return {.name = "scenario"};
+  const std::string first = format_number(to_seconds(unreached.front().time.time_since_epoch()));
+  return {.name = "scenario",
+          .status = Status::skipped,
+          .message = fmt::format("the run ended before {} of the scenario, from {} s on",
+                                 counted(unreached.size(), "step"), first)};
+}
+
 }  // namespace
 
 Conduct::Conduct(const Bench& bench, const Demands& demands) : bench_(bench), demands_(demands) {
@@ -183,6 +194,7 @@ std::vector<Result> Conduct::judge(const Ending& ending) const {
   for (const Expectation& expectation : expectations_) results.push_back(expectation.judge(served_));
   for (const FaultRecord& fault : bench_.fault_records())
     results.push_back(judge_traffic("fault " + fault.text, fault.fired > 0, fault.text + " never fired"));
+  if (!bench_.scenario().steps().empty()) results.push_back(judge_scenario(bench_.scenario()));
   for (Result& result : results) {
     result.suite = "metersim run";
     if (had_requests || result.status == Status::failed) continue;

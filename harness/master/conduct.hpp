@@ -28,8 +28,8 @@ class Conduct final : public Observer {
   /// The master is about to be stopped, so a frame that it leaves unfinished is not its mistake.
   void note_stop() { is_stopping_ = true; }
 
-  /// One result for the command, one for its conduct, and one for each expectation and fault. None passes if no
-  /// request came.
+  /// One result for the command, one for its conduct, and one for each expectation and fault and for a scenario. None
+  /// passes if no request came.
   [[nodiscard]] std::vector<Result> judge(const Ending& ending) const;
   /// Findings, faults, the values read and written, and the verdict.
   [[nodiscard]] std::string report(const Ending& ending, bool colour) const;

@@ -31,21 +31,10 @@ Bytes expected_contents(const Profile& profile, std::string_view name, const Reg
 
 /// The value with this name, or all that have this address. An address stands for the first of them.
 std::vector<const Register*> values_named(const Profile& profile, std::string_view name) {
-  std::vector<const Register*> found;
-  const auto address = parse_integer(name);
-  if (!address) {
-    if (const Register* value = profile.find(name)) found.push_back(as_on_the_wire(profile, *value));
-    return found;
-  }
-  const auto search = [&](const std::vector<const Register*>& values) {
-    for (const Register* value : values) {
-      const bool is_there = value->address <= *address && *address < value->end();
-      if (is_there && std::ranges::count(found, value) == 0) found.push_back(value);
-    }
-  };
-  for (const auto& table : profile.tables) search(table);
-  search(profile.exact_values);
-  return found;
+  if (const auto address = parse_integer(name)) return profile.values_at(*address);
+  const Register* value = profile.find(name);
+  if (value == nullptr) return {};
+  return {as_on_the_wire(profile, *value)};
 }
 
 /// Whether a DL/T 645 identifier has this name, and is worked out from values without being one.

@@ -7,7 +7,7 @@ import termios
 
 import pytest
 
-from support.program import wait_for
+from support.program import METERSIM, wait_for
 from support.raw import as_bytes, mbap
 
 READ_FIRST = mbap("01 03 00 00 00 01")
@@ -113,3 +113,22 @@ def test_a_fault_that_is_aimed_at_nothing_gets_a_warning(serve, ctl):
     server = serve("ohr-d23", "--control", 0, "--fault", "silence:unit=9")
     wait_for(lambda: "no meter has unit id 9" in server.stderr, "the warning")
     assert "no meter has a register at" in ctl(server, "fault", "silence:address=40257").stderr
+
+
+def test_a_run_that_ends_before_its_scenario_is_no_pass(metersim):
+    poll = ["--", "mbpoll", "-1", "-0", "-r", "256", "-c", "2", "-p", "{port}", "{host}"]
+    result = metersim("run", "ohr-d23", "--at", "1h set voltage_a=180", *poll)
+    assert result.returncode == 0
+    assert result.stderr.endswith(
+        "NOT TESTED: the run ended before 1 step of the scenario, from 3600 s on\n")
+    result = metersim("run", "ohr-d23", "--at", "1h fault silence", "--expect-traffic", *poll)
+    assert result.returncode == 1
+    assert "silence never fired" in result.stderr
+
+
+def test_run_refuses_a_reload_that_its_expectations_would_not_survive(metersim, tmp_path):
+    (tmp_path / "acme.json").write_text(profile(1))
+    reload = ["--", METERSIM, "ctl", "reload"]
+    assert metersim("run", "acme.json", *reload).stdout == "reloaded acme@1\n"
+    refused = metersim("run", "acme.json", "--expect-read", "volts", *reload)
+    assert "cannot be reloaded" in refused.stderr
