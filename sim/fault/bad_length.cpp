@@ -7,7 +7,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_bad_length(Parameters& parameters) {
-  const std::int64_t by = parameters.integer("by", -UINT16_MAX, UINT16_MAX).value_or(-1);
+  const std::int64_t by = parameters.integer({"by", "added to the length"}, -UINT16_MAX, UINT16_MAX, -1);
   if (by == 0) throw InputError("by=0 would change nothing");
   return [by](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame()) return false;

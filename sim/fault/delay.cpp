@@ -6,9 +6,10 @@ namespace metersim::faults {
 namespace {
 
 Action make_delay(Parameters& parameters) {
-  const auto jitter = parameters.duration("jitter");
-  const Duration least = parameters.duration("ms").value_or(std::chrono::milliseconds(jitter ? 0 : 500));
-  return [least, most_extra = jitter.value_or(Duration::zero())](PendingReply& reply, Random& random) {
+  const double usual_ms = parameters.is_given("jitter") ? 0 : 500;
+  const Duration least = parameters.duration({"ms", "0 with jitter alone"}, usual_ms);
+  const Duration most_extra = parameters.duration({"jitter", "random extra ms"}, 0);
+  return [least, most_extra](PendingReply& reply, Random& random) {
     const Duration wait = least + from_seconds(to_seconds(most_extra) * random.fraction());
     for (Chunk& chunk : reply.delivery.chunks) chunk.after += wait;
     return !reply.delivery.chunks.empty();

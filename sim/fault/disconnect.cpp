@@ -6,10 +6,9 @@ namespace metersim::faults {
 namespace {
 
 Action make_disconnect(Parameters& parameters) {
-  const std::string how = parameters.text("how").value_or("close");
-  if (how != "close" && how != "reset") throw InputError("how takes close or reset, not \"" + how + "\"");
-  const Hangup hangup = parameters.flag("reset") || how == "reset" ? Hangup::reset : Hangup::close;
-  const bool replies_first = parameters.flag("reply");
+  const std::string how = parameters.choice({"how", "with FIN or RST"}, {"close", "reset"});
+  const Hangup hangup = parameters.flag({"reset", ""}) || how == "reset" ? Hangup::reset : Hangup::close;
+  const bool replies_first = parameters.flag({"reply", "send the reply first"});
   return [hangup, replies_first](PendingReply& reply, Random& /*random*/) {
     if (!replies_first && !reply.cut_short) {
       for (Chunk& chunk : reply.delivery.chunks) chunk.bytes.clear();

@@ -8,7 +8,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_drop_bytes(Parameters& parameters) {
-  const Bytes lost = parameters.bytes("bytes").value_or(Bytes{0x11, 0x13});
+  const Bytes lost = parameters.bytes({"bytes", "values in hex"}, {0x11, 0x13});
   return [lost](PendingReply& reply, Random& /*random*/) {
     const auto is_lost = [&](std::uint8_t byte) { return std::ranges::find(lost, byte) != lost.end(); };
     return reply.has_frame() && std::erase_if(reply.frame(), is_lost) > 0;

@@ -6,7 +6,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_duplicate(Parameters& parameters) {
-  const Duration pause = parameters.duration("ms").value_or(Duration::zero());
+  const Duration pause = parameters.duration({"ms", "pause between them"}, 0);
   return [pause](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame()) return false;
     const std::vector<Chunk> once = reply.delivery.chunks;

@@ -6,7 +6,8 @@ namespace metersim::faults {
 namespace {
 
 Action make_exception(Parameters& parameters) {
-  const auto code = low_byte(parameters.integer("code", 1, 255).value_or(byte_of(ExceptionCode::device_failure)));
+  const auto code =
+      low_byte(parameters.integer({"code", "exception code"}, 1, 255, byte_of(ExceptionCode::device_failure)));
   return [code](PendingReply& reply, Random& /*random*/) {
     reply.delivery.chunks = {{Duration::zero(), reply.header.wrap(reply.request.refusal(code))}};
     return true;

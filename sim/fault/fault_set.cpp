@@ -56,6 +56,14 @@ LinkKind find_link(const std::string& name) {
   throw InputError(fmt::format("there is no link \"{}\"{}", name, suggest(name, names)));
 }
 
+std::vector<std::string> openable_link_names() {
+  std::vector<std::string> names;
+  for (const LinkType& link : link_types) {
+    if (link.can_be_opened()) names.emplace_back(link.name);
+  }
+  return names;
+}
+
 template <typename Wanted>
 bool touches_any(const FaultTarget& target, const Wanted& is_wanted) {
   bool found = false;
@@ -74,25 +82,43 @@ Fault::Fault(const FaultSpec& spec, std::uint64_t id, Seed seed)
     : id_(id), kind_(find_kind(spec.kind)), text_(to_text(spec)), random_(derive(seed, ~id)) {
   Parameters parameters(spec);
   action_ = kind_->make(parameters);
-  unit_ = parameters.integer("unit", 0, 255);
-  function_ = parameters.integer("function", 1, 255);
-  register_ = parameters.text("register");
-  address_ = parameters.integer("address", 0, address_count - 1);
-  if (register_ && !address_ && parse_integer(*register_)) address_ = parse_integer(*std::exchange(register_, {}));
-  if (address_ && (*address_ < 0 || *address_ >= address_count))
-    throw InputError("register takes a name, or an address from 0 to 0xFFFF");
-  bus_ = parameters.text("bus");
-  if (const auto link = parameters.text("link")) link_ = find_link(*link);
-  nth_ = parameters.integer("nth", 1, INT32_MAX);
-  // A fault's own key of the same name wins: noise:after=FF is bytes.
-  if (!parameters.is_taken("after")) after_ = parameters.integer("after", 0, INT32_MAX).value_or(0);
-  after_ += parameters.integer("skip", 0, INT32_MAX).value_or(0);
-  every_ = parameters.integer("every", 1, INT32_MAX).value_or(1);
-  times_ = parameters.integer("times", 1, INT32_MAX).value_or(times_);
-  probability_ = parameters.number("probability", 0, 1).value_or(1);
+  read_aim(parameters);
+  read_timing(parameters);
   parameters.finish();
   if (nth_ && every_ > 1) throw InputError("give nth or every, not both");
   json_members_ = parameters.json_members();
+  fields_ = parameters.fields();
+}
+
+void Fault::read_aim(Parameters& parameters) {
+  parameters.begin(KeyGroup::aim);
+  unit_ = parameters.integer({"unit", "unit id"}, 0, 255);
+  function_ = parameters.integer({"function", "function code"}, 1, 255);
+  register_ = parameters.text({"register", "name or address"});
+  address_ = parameters.integer({"address", "wire address"}, 0, address_count - 1);
+  if (register_ && !address_ && parse_integer(*register_)) address_ = parse_integer(*std::exchange(register_, {}));
+  if (address_ && (*address_ < 0 || *address_ >= address_count))
+    throw InputError("register takes a name, or an address from 0 to 0xFFFF");
+  bus_ = parameters.text({"bus", "name of a bus"});
+  if (const auto link = parameters.text({"link", "kind of link"}, openable_link_names())) link_ = find_link(*link);
+}
+
+void Fault::read_timing(Parameters& parameters) {
+  parameters.begin(KeyGroup::timing);
+  nth_ = parameters.integer({"nth", "only the Nth request"}, 1, INT32_MAX);
+  every_ = parameters.integer({"every", "every Nth request"}, 1, INT32_MAX, 1);
+  // A fault's own key of the same name wins: noise:after=FF is bytes.
+  if (!parameters.is_taken("after")) after_ = parameters.integer({"after", ""}, 0, INT32_MAX, 0);
+  after_ += parameters.integer({"skip", "not the first N"}, 0, INT32_MAX, 0);
+  times_ = parameters.integer({"times", "at most N times"}, 1, INT32_MAX).value_or(times_);
+  probability_ = parameters.number({"probability", "chance, 0 to 1"}, 0, 1, 1);
+}
+
+std::vector<FaultField> Fault::fields_of(const FaultKind& kind) {
+  // Making one with no keys asks for each key that it takes, so there is no second list to keep in step.
+  std::vector<FaultField> fields = Fault({.kind = std::string(kind.name)}, 0, Seed{}).fields_;
+  std::erase_if(fields, [](const FaultField& field) { return field.key.summary.empty(); });
+  return fields;
 }
 
 std::string Fault::to_json() const {

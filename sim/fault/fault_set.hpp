@@ -30,6 +30,9 @@ class Fault {
   /// Throws an InputError.
   Fault(const FaultSpec& spec, std::uint64_t id, Seed seed);
 
+  /// The keys that a fault of this kind takes, each under one name.
+  static std::vector<FaultField> fields_of(const FaultKind& kind);
+
   [[nodiscard]] std::uint64_t id() const { return id_; }
   [[nodiscard]] const FaultKind& kind() const { return *kind_; }
   /// As --fault takes it.
@@ -51,6 +54,8 @@ class Fault {
   bool fire(PendingReply& reply);
 
  private:
+  void read_aim(Parameters& parameters);
+  void read_timing(Parameters& parameters);
   [[nodiscard]] bool applies_on(LinkKind link) const;
   [[nodiscard]] bool is_aimed_at(const FaultTarget& target) const;
   [[nodiscard]] bool is_aimed_at_unit(const FaultTarget& target) const;
@@ -62,6 +67,7 @@ class Fault {
   std::string text_;
   std::string json_members_;
   std::string warning_;
+  std::vector<FaultField> fields_;
   Action action_;
   Random random_;
 

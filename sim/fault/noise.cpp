@@ -6,8 +6,9 @@ namespace metersim::faults {
 namespace {
 
 Action make_noise(Parameters& parameters) {
-  const Bytes after = parameters.bytes("after").value_or(Bytes{});
-  const Bytes before = parameters.bytes("before").value_or(after.empty() ? Bytes{0} : Bytes{});
+  const Bytes usual_before = parameters.is_given("after") ? Bytes{} : Bytes{0};
+  const Bytes before = parameters.bytes({"before", "hex; none with after alone"}, usual_before);
+  const Bytes after = parameters.bytes({"after", "bytes in hex"}, {});
   return [before, after](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame() && !reply.cut_short) return false;
     reply.frame().insert(reply.frame().begin(), before.begin(), before.end());

@@ -60,7 +60,7 @@ void change_dlt645(Bytes& pdu) {
 }  // namespace
 
 Action with_other_data(Parameters& parameters, Action action) {
-  if (!parameters.flag("other_data")) return action;
+  if (!parameters.flag({"other_data", "with wrong values too"})) return action;
   return [action = std::move(action)](PendingReply& reply, Random& random) {
     // Two such faults on one reply must not undo each other's change.
     if (!std::exchange(reply.has_other_data, true))

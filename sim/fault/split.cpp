@@ -6,8 +6,8 @@ namespace metersim::faults {
 namespace {
 
 Action make_split(Parameters& parameters) {
-  const auto at = parameters.integer("at", 1, 300);
-  const Duration pause = parameters.duration("ms").value_or(std::chrono::milliseconds(20));
+  const auto at = parameters.integer({"at", "bytes in the first piece"}, 1, 300);
+  const Duration pause = parameters.duration({"ms", "pause between pieces"}, 20);
   return [at, pause](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame()) return false;
     std::vector<Chunk>& chunks = reply.delivery.chunks;

@@ -8,8 +8,8 @@ namespace metersim::faults {
 namespace {
 
 Action make_truncate(Parameters& parameters) {
-  const auto keep = parameters.integer("keep", 0, 300);
-  const auto drop = parameters.integer("drop", 1, 300);
+  const auto keep = parameters.integer({"keep", "bytes that are sent"}, 0, 300);
+  const auto drop = parameters.integer({"drop", "or bytes that are lost"}, 1, 300);
   if (keep && drop) throw InputError("give keep or drop, not both");
   return [keep, drop](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame()) return false;

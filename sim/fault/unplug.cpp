@@ -6,7 +6,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_unplug(Parameters& parameters) {
-  const Duration outage = parameters.duration("ms").value_or(std::chrono::seconds(2));
+  const Duration outage = parameters.duration({"ms", "time until it returns"}, 2000);
   return [outage](PendingReply& reply, Random& /*random*/) {
     reply.delivery.chunks.clear();
     reply.delivery.unplug = outage;

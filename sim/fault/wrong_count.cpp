@@ -32,7 +32,7 @@ void miscount_dlt645(Bytes& pdu, std::int64_t by) {
 }
 
 Action make_wrong_count(Parameters& parameters) {
-  const std::int64_t by = parameters.integer("by", -125, 125).value_or(-1);
+  const std::int64_t by = parameters.integer({"by", "registers added"}, -125, 125, -1);
   if (by == 0) throw InputError("by=0 would change nothing");
   return [by](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& pdu) {

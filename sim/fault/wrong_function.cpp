@@ -13,7 +13,7 @@ int twin_of(std::uint8_t function) {
 }
 
 Action make_wrong_function(Parameters& parameters) {
-  const auto to = parameters.integer("to", 1, 255);
+  const auto to = parameters.integer({"to", "function code"}, 1, 255);
   return with_other_data(parameters, [to](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& pdu) {
       pdu[0] = low_byte(to.value_or(header.is_modbus() ? twin_of(pdu[0]) : pdu[0] + 1));

@@ -7,7 +7,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_wrong_unit(Parameters& parameters) {
-  const auto to = parameters.integer("to", 0, 255);
+  const auto to = parameters.integer({"to", "unit id, or the next"}, 0, 255);
   return with_other_data(parameters, [to](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& /*pdu*/) {
       if (header.is_modbus()) {
