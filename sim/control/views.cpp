@@ -29,8 +29,9 @@ std::string words_text(ByteView contents) {
 void write_definition(json::Writer& json, const Register& value) {
   if (value.table) {
     json.key("table").text(name_of(*value.table)).key("address").integer(value.address);
+    json.key("addresses").integer(value.addresses);
   } else {
-    json.key("table").null().key("address").null();
+    json.key("table").null().key("address").null().key("addresses").null();
   }
   json.key("type").text(name_of(value.codec.type)).key("access").text(value.access()).key("unit").text(value.unit);
   json.key("label").text(value.label).key("description").text(value.description);
@@ -53,6 +54,13 @@ void write_fields(json::Writer& json, const std::vector<Field>& fields, ByteView
     json.key("name").text(field.name).key("value").text(field.value).end();
   }
   json.end();
+}
+
+void write_fault_field(json::Writer& json, const FaultField& field) {
+  json.object().key("name").text(field.key.name).key("group").text(name_of(field.group));
+  json.key("summary").text(field.key.summary).key("default");
+  field.default_text ? json.text(*field.default_text) : json.null();
+  json.key("choices").texts(field.choices).end();
 }
 
 }  // namespace
@@ -110,7 +118,10 @@ std::string fault_kinds() {
   json::Writer json(text, 1);
   json.array();
   for (const FaultKind* kind : metersim::fault_kinds()) {
-    json.object().key("kind").text(kind->name).key("keys").text(kind->keys).key("summary").text(kind->summary).end();
+    json.object().key("kind").text(kind->name).key("keys").text(kind->keys).key("summary").text(kind->summary);
+    json.key("fields").array();
+    for (const FaultField& field : Fault::fields_of(*kind)) write_fault_field(json, field);
+    json.end().end();
   }
   json.end();
   return text;
@@ -160,8 +171,11 @@ void write_state(json::Writer& json, const Meter& meter, const Register& value, 
   value.table ? json.text(words_text(contents)) : json.null();
   if (!value.bits.empty()) json.key("bits_set").texts(value.bits_set(contents));
   if (value.after_reboot) json.key("waits_for_reboot").boolean(meter.values().waits_for_reboot(value));
-  json.key("held").boolean(meter.values().held(value) != nullptr);
-  json.key("reads").count(use.reads).key("writes").count(use.writes);
+  const Setting* held = meter.values().held(value);
+  const bool has_formula = held != nullptr && held->formula;
+  json.key("held").boolean(held != nullptr);
+  json.key("reads").count(use.reads).key("writes").count(use.writes).key("formula");
+  has_formula ? json.text(held->formula.source()) : json.null();
 }
 
 }  // namespace metersim::views
