@@ -40,14 +40,18 @@ export function query(parameters) {
     .join("&");
 }
 
+/** @param {string} id @param {string} part */
+export function meterPath(id, part) {
+  return `meters/${encodeURIComponent(id)}/${part}`;
+}
+
 /**
  * Reads server-sent events until the stream ends or falls silent. EventSource could not send the token.
- * @param {string} path
+ * @param {Response} response
  * @param {AbortSignal} signal
  * @param {(name: string, data: any) => void} handle
  */
-export async function listen(path, signal, handle) {
-  const { body } = await request(path, { signal });
+export async function listen({ body }, signal, handle) {
   if (!body) return;
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   for (let rest = ""; ; ) {

@@ -1,12 +1,16 @@
 // Keeps the page connected, and hands each event to its panel.
-/** @import {Batch} from "./types.js" */
-import { hasToken, listen, query, Refusal, request, setToken } from "./api.js";
+/** @import {Batch, Meter, Register, Reload} from "./types.js" */
+import { hasToken, listen, meterPath, query, Refusal, request, setToken } from "./api.js";
 import { forgetRate, showClock, showCounts, tickBar } from "./bar.js";
 import { byId, onSubmit, setText } from "./dom.js";
-import { showFaultKinds, showFaults } from "./faults.js";
+import { showFaultKinds } from "./fault_form.js";
+import { showFaults } from "./faults.js";
+import { showLinks } from "./links.js";
 import { onWatch, showMeters } from "./meters.js";
 import { tickPlot } from "./plot.js";
 import { showRegisters, updateRegisters } from "./registers.js";
+import { forgetReload, showReload } from "./reload.js";
+import { plottedMeters, renewSeries } from "./series.js";
 import { addTraffic, clearTraffic } from "./traffic.js";
 
 const TICK_MS = 250;
@@ -24,6 +28,10 @@ const HANDLERS = {
   faults: showFaults,
   registers: updateRegisters,
   reset: clearTraffic,
+  reload(/** @type {Reload} */ outcome) {
+    showReload(outcome);
+    if (outcome.error === undefined) connect();
+  },
   exchanges(/** @type {Batch} */ batch) {
     cursor = batch.cursor;
     showCounts(batch);
@@ -41,16 +49,39 @@ function showLink(link) {
   forgetRate();
 }
 
+/** @param {string} path @param {AbortSignal} signal */
+async function get(path, signal) {
+  return (await request(path, { signal })).json();
+}
+
+/** The registers of the watched meter and of the plotted ones. @param {Meter[]} meters @param {string} watched @param {AbortSignal} signal */
+async function fetchDefinitions(meters, watched, signal) {
+  /** @type {Map<string, Register[]>} */
+  const definitions = new Map();
+  const isMissing = (/** @type {Meter} */ { id }) => !definitions.has(id) && (id === watched || plottedMeters().has(id));
+  // Asked anew each time, as the user can tick a value meanwhile.
+  for (let meter = meters.find(isMissing); meter; meter = meters.find(isMissing)) {
+    definitions.set(meter.id, await get(meterPath(meter.id, "registers"), signal));
+  }
+  return definitions;
+}
+
 /** @param {AbortSignal} signal */
 async function follow(signal) {
-  const get = async (/** @type {string} */ path) => (await request(path, { signal })).json();
-  const [meters, kinds] = await Promise.all([get("meters"), get("fault-kinds")]);
+  const [meters, kinds, links] = await Promise.all(["meters", "fault-kinds", "links"].map((path) => get(path, signal)));
   const id = showMeters(meters)?.id ?? "";
   showFaultKinds(kinds);
-  showRegisters(id, id ? await get(`meters/${encodeURIComponent(id)}/registers`) : []);
+  showLinks(links);
+  // The stream is opened first, so that it tells of any reload that the definitions are too old for.
+  const events = await request(`events?${query({ meter: id, cursor })}`, { signal });
+  const definitions = await fetchDefinitions(meters, id, signal);
+  showRegisters(id, definitions.get(id) ?? []);
+  renewSeries(id, definitions);
   if (cursor === 0) clearTraffic();
+  // This may be another process. If it is the same, its stream starts with the reload that failed.
+  if (document.body.dataset.link === "gone") forgetReload();
   dialog.close();
-  await listen(`events?${query({ meter: id, cursor })}`, signal, (name, data) => {
+  await listen(events, signal, (name, data) => {
     showLink("live");
     HANDLERS[name]?.(data);
   });

@@ -1,72 +1,55 @@
-// The chosen values over the last minute. Each unit has a lane, with an axis of its own.
-/** @import {Register} from "./types.js" */
-import { byId, make, removeButton } from "./dom.js";
+// Draws the series and their legend. Each unit has a lane, with an axis of its own.
+/** @import {Series} from "./series.js" */
+import { byId, make, removeButton, setText } from "./dom.js";
+import { allSeries, onSeriesChange, recordSeries, SPAN_S, toggleSeries } from "./series.js";
 
-const SPAN_S = 60;
 const TIME_TICKS = [0, 10, 20, 30, 40, 50, 60];
-const COLOURS = [0, 1, 2, 3, 4, 5];
-const MARGIN = { left: 62, right: 52, top: 14, bottom: 24, between: 18 };
+const MARGIN = { left: 66, right: 18, top: 12, bottom: 24, between: 16 };
+const LEAST_LANE = 24;
+const LEAST_TIME_LABEL = 48;
+const UNIT_LETTER = 7;
+const MOST_UNIT_LETTERS = 10;
+const [SMALLEST, LARGEST] = [1e-300, 1e300];
 
-/** @typedef {{register: Register, colour: number, points: {at: number, value: number}[]}} Series */
 /** @typedef {{left: number, right: number, top: number, bottom: number}} Box */
 
 const svg = byId("plot", SVGSVGElement);
-let meter = "";
-/** @type {Series[]} */
-let chosen = [];
-let changed = () => {};
+const legend = byId("legend");
 
-/** @param {() => void} listener */
-export function onPlotChange(listener) {
-  changed = listener;
+function plottedUnits() {
+  return [...new Set(allSeries().map(({ register }) => register.unit))];
 }
 
-/** Keeps the choices that this meter has too, or else takes its first number. @param {string} id @param {Register[]} registers */
-export function offerToPlot(id, registers) {
-  const numbers = registers.filter(({ value }) => typeof value !== "string");
-  chosen = chosen.flatMap((series) => {
-    const register = numbers.find(({ name }) => name === series.register.name);
-    return register ? { ...series, register, points: id === meter ? series.points : [] } : [];
-  });
-  meter = id;
-  if (chosen.length === 0 && numbers.length > 0) togglePlot(numbers[0]);
-  else showLegend();
-}
-
-/** Its colour, if it is plotted. @param {Register} register */
-export function seriesOf(register) {
-  return chosen.find((series) => series.register === register)?.colour;
-}
-
-/** When all colours are in use, the oldest choice gives way. @param {Register} register */
-export function togglePlot(register) {
-  if (seriesOf(register) === undefined) {
-    chosen = chosen.slice(1 - COLOURS.length);
-    const colour = COLOURS.find((free) => chosen.every((series) => series.colour !== free)) ?? 0;
-    chosen.push({ register, colour, points: [] });
-  } else {
-    chosen = chosen.filter((series) => series.register !== register);
-  }
-  showLegend();
-  changed();
+/** @param {Series} series */
+function makeLegendItem({ meter, register, colour }) {
+  const name = `${meter} ${register.name}`;
+  const remove = removeButton(`Stop plotting ${name}`, () => toggleSeries(meter, register));
+  return make("li", { "data-series": String(colour), title: name },
+    make("span", { class: "note clip keep-end" }, meter), " ", make("span", { class: "clip" }, register.name),
+    make("span", { class: "warning" }), remove);
 }
 
 function showLegend() {
-  byId("legend").replaceChildren(...chosen.map(({ register, colour }) =>
-    make("li", { "data-series": String(colour) }, register.name,
-      removeButton(`Stop plotting ${register.name}`, () => togglePlot(register)))));
-  byId("no-plot").hidden = chosen.length > 0;
+  legend.replaceChildren(...allSeries().map(makeLegendItem));
+  byId("no-plot").hidden = allSeries().length > 0;
+  const lanesHeight = plottedUnits().length * (LEAST_LANE + MARGIN.between) - MARGIN.between;
+  byId("plot-view").style.minHeight = `${MARGIN.top + lanesHeight + MARGIN.bottom}px`;
   svg.replaceChildren();
   tickPlot();
 }
 
 export function tickPlot() {
   const now = performance.now() / 1000;
-  for (const { register, points } of chosen) {
-    points.push({ at: now, value: typeof register.value === "number" ? register.value : NaN });
-    while (points[0].at < now - SPAN_S) points.shift();
-  }
-  if (chosen.length > 0 && !document.hidden) draw(now);
+  recordSeries(now);
+  if (allSeries().length === 0 || document.hidden) return;
+  legend.querySelectorAll(".warning").forEach((note, i) => setText(note, allSeries()[i].register.value === null ? "no number" : ""));
+  draw(now);
+}
+
+/** The arithmetic of an axis would overflow at the ends of an f64's range. NaN is a gap. @param {number} value */
+function drawable(value) {
+  if (Math.abs(value) > LARGEST) return NaN;
+  return Math.abs(value) < SMALLEST ? 0 : value;
 }
 
 /** @param {string} tag @param {Record<string, string | number>} attributes */
@@ -93,16 +76,18 @@ function ticksFor(values, steps) {
 
 /** @param {string} unit @param {Box} box @param {number} now */
 function lane(unit, { left, right, top, bottom }, now) {
-  const members = chosen.filter(({ register }) => register.unit === unit);
-  const values = members.flatMap(({ points }) => points.map(({ value }) => value)).filter(Number.isFinite);
+  const members = allSeries().filter(({ register }) => register.unit === unit);
+  const values = members.flatMap(({ points }) => points.map(({ value }) => drawable(value))).filter(Number.isFinite);
   const all = ticksFor(values, Math.max(1, Math.floor((bottom - top) / 18)));
   const [low, high] = [all[0], all[all.length - 1]];
   const ticks = (bottom - top) / all.length < 10 ? [low, high] : all;
   const y = (/** @type {number} */ value) => bottom - ((value - low) / (high - low)) * (bottom - top);
   const x = (/** @type {number} */ at) => right - ((now - at) / SPAN_S) * (right - left);
   const path = (/** @type {Series} */ { points }) => points.map(({ at, value }, i) => {
-    if (Number.isNaN(value)) return "";
-    return `${Number.isFinite(points[i - 1]?.value) ? "L" : "M"}${x(at).toFixed(1)} ${y(value).toFixed(1)}`;
+    if (Number.isNaN(drawable(value))) return "";
+    const place = `${x(at).toFixed(1)} ${y(drawable(value)).toFixed(1)}`;
+    // A line of no length shows a point that stands alone between two gaps.
+    return Number.isFinite(drawable(points[i - 1]?.value)) ? `L${place}` : `M${place}h0`;
   }).join("");
   return [
     shape("rect", { x: left, y: top, width: right - left, height: Math.max(0, bottom - top) }),
@@ -119,17 +104,22 @@ function lane(unit, { left, right, top, bottom }, now) {
 /** @param {number} now */
 function draw(now) {
   const { left, top, between } = MARGIN;
-  const [right, bottom] = [svg.clientWidth - MARGIN.right, svg.clientHeight - MARGIN.bottom];
+  const units = plottedUnits();
+  const letters = Math.min(Math.max(...units.map(({ length }) => length)), MOST_UNIT_LETTERS);
+  const right = svg.clientWidth - MARGIN.right - letters * UNIT_LETTER;
+  const bottom = svg.clientHeight - MARGIN.bottom;
   if (right <= left) return;
   const shapes = [];
-  const units = [...new Set(chosen.map(({ register }) => register.unit))];
   const pitch = (bottom - top + between) / units.length;
   units.forEach((unit, i) => {
     shapes.push(...lane(unit, { left, right, top: top + i * pitch, bottom: top + (i + 1) * pitch - between }, now));
   });
-  for (const ago of TIME_TICKS) {
+  const isCrowded = (right - left) / (TIME_TICKS.length - 1) < LEAST_TIME_LABEL;
+  for (const ago of TIME_TICKS.filter((_, i) => !isCrowded || i % 2 === 0)) {
     const x = right - (ago / SPAN_S) * (right - left);
     shapes.push(shape("text", { x, y: bottom + 16, "text-anchor": "middle" }, ago === 0 ? "now" : `−${ago} s`));
   }
   svg.replaceChildren(...shapes);
 }
+
+onSeriesChange(showLegend);

@@ -1,55 +1,66 @@
 // One row of the register table, with its field for editing in place.
 /** @import {Register} from "./types.js" */
-import { call } from "./api.js";
+import { addressInWords, addressText } from "./address.js";
+import { call, meterPath } from "./api.js";
 import { attempt, compact, grouped, make, removeButton, setText } from "./dom.js";
-import { seriesOf, togglePlot } from "./plot.js";
+import { canPlot, seriesOf, toggleSeries } from "./series.js";
 
-const TABLE_MARKS = new Map([["input", " I"], ["coil", " C"], ["discrete", " D"]]);
-
-/** @param {Register} register */
-export function addressText({ address }) {
-  return address === null ? "" : `0x${address.toString(16).toUpperCase().padStart(4, "0")}`;
-}
+const ACCESS_TEXT = new Map([["r", "A master can only read it"], ["w", "A master can only write it"], ["rw", "A master can read and write it"]]);
 
 export class RegisterRow {
+  static #count = 0;
   #dirty = false;
+  #address = make("td", { class: "address" });
+  #decimal = make("td", { class: "decimal" });
+  #name = make("td", { class: "name" });
+  #note = make("span", { class: "note clip" });
+  #formula = make("code", { class: "formula" });
+  #type = make("td", { class: "type clip" });
+  #access = make("td", { class: "access" });
   #raw = make("td", { class: "raw clip" });
   #unit = make("td", { class: "unit clip" });
-  #note = make("span", { class: "note" });
   #reads = make("td", { class: "reads" });
   #writes = make("td", { class: "writes" });
+  #error = make("p", { id: `error-${RegisterRow.#count++}`, class: "bubble", role: "alert" });
   #pick;
   #field;
   #release;
-  #error;
-  #path;
+  #meter;
 
-  /** @param {string} meter @param {Register} register @param {number} index */
-  constructor(meter, register, index) {
-    const { name, label, description, table, type, access, accepts } = register;
-    const bits = (register.bits ?? []).map((bit) => `bit ${bit.bit}: ${bit.name}`);
+  /** @param {string} meter @param {Register} register */
+  constructor(meter, register) {
+    const { name } = register;
     this.register = register;
-    this.#path = `meters/${encodeURIComponent(meter)}/values`;
-    this.#error = make("p", { id: `error-${index}`, class: "bubble", role: "alert" });
+    this.#meter = meter;
     this.#pick = make("input", { type: "checkbox", "aria-label": `Plot ${name}` });
-    this.#pick.hidden = typeof register.value === "string";
     this.#field = make("input", {
-      "aria-label": `Value of ${name}`, "aria-describedby": this.#error.id, autocomplete: "off", spellcheck: "false",
-      title: accepts && `Takes ${accepts}`,
+      "aria-label": `Value of ${name}`, "aria-describedby": this.#error.id, autocomplete: "off", autocapitalize: "off", spellcheck: "false",
     });
     this.#release = removeButton(`Release ${name}`, () => {
       this.#field.focus();
       this.#send(null);
     });
-    const address = table ? addressText(register) + (TABLE_MARKS.get(table) ?? "") : "variable";
+    this.#name.append(make("div", {}, make("code", {}, name), this.#note, this.#formula));
     this.element = make("tr", { "data-name": name },
-      make("td", { class: "pick" }, this.#pick),
-      make("td", { class: "address", title: table ? `${table} ${register.address}, ${type}, ${access}` : "In no table" }, address),
-      make("td", { class: "name clip", title: [name, label, description, ...bits].filter(Boolean).join("\n") },
-        make("code", {}, name), this.#note),
-      this.#raw, make("td", { class: "value" }, this.#field, this.#release, this.#error), this.#unit, this.#reads, this.#writes);
+      make("td", { class: "pick" }, this.#pick), this.#address, this.#decimal, this.#name, this.#type, this.#access, this.#raw,
+      make("td", { class: "value" }, this.#field, this.#release, this.#error), this.#unit, this.#reads, this.#writes);
     this.#listen();
     this.setTabbable(false);
+    this.define(register);
+  }
+
+  /** Shows what only a reload changes. The row stays, with its focus and what is typed in it. @param {Register} register */
+  define(register) {
+    const { name, label, description, address, type, access, accepts } = register;
+    const bits = (register.bits ?? []).map((bit) => `bit ${bit.bit}: ${bit.name}`);
+    this.register = register;
+    this.#show(this.#address, addressText(register), addressInWords(register));
+    this.#show(this.#decimal, String(address ?? ""), addressInWords(register));
+    this.#show(this.#type, type);
+    this.#show(this.#access, address === null ? "" : access, address === null ? "" : ACCESS_TEXT.get(access));
+    this.#name.title = [name, label, description, ...bits].filter(Boolean).join("\n");
+    this.#pick.hidden = !canPlot(register);
+    this.#field.title = accepts && `Takes ${accepts}`;
     this.update();
   }
 
@@ -64,16 +75,17 @@ export class RegisterRow {
   }
 
   update() {
-    const { raw, unit, held, reads, writes, choices, value } = this.register;
+    const { raw, unit, held, formula, reads, writes, choices, value } = this.register;
     this.#show(this.#raw, raw ?? "");
     this.#show(this.#unit, choices.find((choice) => choice.value === value)?.name ?? unit);
     this.#show(this.#reads, reads > 0 ? compact(reads) : "", `${grouped(reads)} reads`);
     this.#show(this.#writes, writes > 0 ? compact(writes) : "", `${grouped(writes)} writes`);
     this.element.classList.toggle("held", held);
     this.#release.hidden = !held;
-    const series = seriesOf(this.register);
+    const series = seriesOf(this.#meter, this.register);
     this.#pick.checked = series !== undefined;
-    this.#pick.dataset.series = String(series);
+    this.#pick.dataset.series = String(series?.colour);
+    setText(this.#formula, formula ? `= ${formula}` : "");
     this.#showNote();
     this.#showValue();
   }
@@ -84,8 +96,6 @@ export class RegisterRow {
     const state = (waits ? [...bitsSet, "waits for a reboot"] : bitsSet).join(", ");
     setText(this.#note, state || label || description);
     this.#note.classList.toggle("state", state !== "");
-    if (state === "") this.#note.removeAttribute("title");
-    else this.#note.title = state;
   }
 
   /** @param {HTMLElement} cell @param {string} text */
@@ -97,17 +107,22 @@ export class RegisterRow {
   /** A field follows the meter unless the user has typed in it or placed the caret. */
   #showValue() {
     const field = this.#field;
-    if (this.#dirty || field.value === this.register.text) return;
     const focused = document.activeElement === field;
+    // What the user edits is the formula, and not its passing result.
+    const text = (focused ? this.register.formula : null) ?? this.register.text;
+    if (this.#dirty || field.value === text) return;
     if (focused && (field.selectionEnd ?? 0) - (field.selectionStart ?? 0) < field.value.length) return;
-    field.value = this.register.text;
+    field.value = text;
     if (focused) field.select();
   }
 
   #listen() {
     const field = this.#field;
-    this.#pick.addEventListener("change", () => togglePlot(this.register));
-    field.addEventListener("focus", () => field.select());
+    this.#pick.addEventListener("change", () => toggleSeries(this.#meter, this.register));
+    field.addEventListener("focus", () => {
+      field.select();
+      this.#showValue();
+    });
     field.addEventListener("input", () => (this.#dirty = true));
     field.addEventListener("blur", () => (this.#dirty && !this.#error.textContent ? this.#commit() : this.#showValue()));
     field.addEventListener("keydown", ({ key, isComposing }) => {
@@ -125,7 +140,8 @@ export class RegisterRow {
   /** @param {string | null} value */
   async #send(value) {
     const typed = this.#field.value;
-    if (await attempt(this.#error, () => call("PATCH", this.#path, { [this.register.name]: value }))) {
+    const path = meterPath(this.#meter, "values");
+    if (await attempt(this.#error, () => call("PATCH", path, { [this.register.name]: value }))) {
       if (this.#field.value === typed || !this.#dirty) this.#endEdit();
     } else {
       this.#field.setAttribute("aria-invalid", "true");

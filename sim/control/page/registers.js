@@ -1,8 +1,9 @@
 // The watched meter's table and lamps. Rows are built as they are scrolled to.
 /** @import {Register, RegisterState} from "./types.js" */
-import { byId, grouped, make, matches, setText } from "./dom.js";
-import { offerToPlot, onPlotChange } from "./plot.js";
-import { addressText, RegisterRow } from "./register_row.js";
+import { byId, grouped, make, setText } from "./dom.js";
+import { RegisterRow } from "./register_row.js";
+import { findRegisters } from "./search.js";
+import { onSeriesChange } from "./series.js";
 
 const ROWS_AT_ONCE = 150;
 
@@ -15,7 +16,7 @@ const TESTS = {
   held: ({ held }) => held,
 };
 
-/** @typedef {{register: Register, index: number, words: string, row?: RegisterRow, lamp?: HTMLElement}} Item */
+/** @typedef {{register: Register, row?: RegisterRow, lamp?: HTMLElement}} Item */
 
 const body = byId("registers");
 const view = byId("register-view");
@@ -24,25 +25,36 @@ const show = byId("show", HTMLSelectElement);
 let meter = "";
 /** @type {Map<string, Item>} */
 let items = new Map();
+/** Those that match the search. @type {Item[]} */
+let found = [];
 /** @type {RegisterRow[]} */
 let shown = [];
 /** The one row that Tab stops in. @type {RegisterRow | undefined} */
 let current;
 let limit = ROWS_AT_ONCE;
 
-/** @param {string} id Empty for no meter. @param {Register[]} registers */
+/** New definitions of the same meter leave the user's place in the table alone. @param {string} id Empty for no meter. @param {Register[]} registers */
 export function showRegisters(id, registers) {
+  const isSameMeter = id === meter;
+  const before = isSameMeter ? items : undefined;
   meter = id;
-  items = new Map(registers.map((register, index) => {
-    const { name, label, description, table, address, unit } = register;
-    const words = [name, label, description, table ?? "variable", addressText(register), address, unit].join(" ").toLowerCase();
+  items = new Map(registers.map((register) => {
+    const { name, label, description } = register;
     const lamp = register.two_state ? make("li", { title: description || label }, name, make("span", {})) : undefined;
-    return [name, { register, index, words, lamp }];
+    const row = before?.get(name)?.row;
+    row?.define(register);
+    return [name, { register, row, lamp }];
   }));
   byId("lamps").replaceChildren(...[...items.values()].flatMap(({ lamp }) => lamp ?? []));
   items.forEach(showItem);
-  offerToPlot(id, registers);
-  startAtTop();
+  runSearch();
+  if (isSameMeter) arrange();
+  else startAtTop();
+}
+
+function runSearch() {
+  const registers = [...items.values()].map(({ register }) => register);
+  found = findRegisters(registers, search.value).flatMap(({ name }) => items.get(name) ?? []);
 }
 
 /** @param {RegisterState[]} states */
@@ -66,9 +78,8 @@ function showItem({ register, row, lamp }) {
 
 /** Adds and removes rows without moving the others, which would take their focus. */
 function arrange() {
-  const wanted = [...items.values()].filter(({ register, words, row }) =>
-    row?.element.contains(document.activeElement) || (TESTS[show.value](register) && matches(words, search.value)));
-  const rows = wanted.slice(0, limit).map((item) => (item.row ??= new RegisterRow(meter, item.register, item.index)));
+  const wanted = found.filter(({ register, row }) => row?.element.contains(document.activeElement) || TESTS[show.value](register));
+  const rows = wanted.slice(0, limit).map((item) => (item.row ??= new RegisterRow(meter, item.register)));
   const kept = new Set(rows);
   for (const row of shown) if (!kept.has(row)) row.element.remove();
   shown = rows;
@@ -100,9 +111,12 @@ function startAtTop() {
   arrange();
 }
 
-search.addEventListener("input", startAtTop);
+search.addEventListener("input", () => {
+  runSearch();
+  startAtTop();
+});
 show.addEventListener("change", startAtTop);
-onPlotChange(() => shown.forEach((row) => row.update()));
+onSeriesChange(() => shown.forEach((row) => row.update()));
 view.addEventListener("scroll", () => {
   if (shown.length < limit || view.scrollTop + 2 * view.clientHeight < view.scrollHeight) return;
   limit += ROWS_AT_ONCE;

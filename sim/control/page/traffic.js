@@ -65,9 +65,9 @@ function makeRow({ entry, skipped }) {
   if (!entry) return make("div", { class: "skipped", role: "presentation" }, `${grouped(skipped ?? 0)} not shown`);
   return make("div", { id: `entry-${entry.seq}`, class: isRefused(entry) ? "entry refused" : "entry", role: "option" },
     make("span", { class: "time" }, entry.time_s.toFixed(entry.time_s < 1e4 ? 3 : 1)),
-    make("span", { class: "clip" }, entry.meter ?? (entry.unit === undefined ? entry.link : `unit ${entry.unit}`)),
+    make("span", { class: "clip keep-end" }, entry.meter ?? (entry.unit === undefined ? entry.link : `unit ${entry.unit}`)),
     make("span", { class: "clip" }, entry.summary.slice(0, 200).replace(" -> ", " → ")),
-    make("span", { class: "tag" }, tagOf(entry)));
+    make("span", { class: "tag clip" }, tagOf(entry)));
 }
 
 function render() {
