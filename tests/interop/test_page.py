@@ -404,19 +404,26 @@ def test_a_link_on_every_interface_has_the_host_of_the_page(stand_in_page):
     assert page.texts("#links .note") == ["hall · tcp", f"{HOSTILE} · udp"]
 
 
-def test_a_failed_reload_is_shown_until_a_good_one(stand_in_page):
-    page = stand_in_page
-    error = f"my.json:3: {HOSTILE}\nmy.json:9: no such type"
-    answer(page, "reload", {"error": error}, 400)
+def test_a_failed_reload_is_shown_until_a_good_one(open_page, tmp_path):
+    def save(*registers):
+        profile = {"format": 1, "name": "acme", "registers": registers}
+        (tmp_path / "acme.json").write_text(json.dumps(profile))
+
+    volts = {"name": "voltage_a", "address": 0, "type": "f32"}
+    save(volts)
+    page = open_page("./acme.json")
+    page.fill(f"{VOLTAGE} .value input", "nan", Keys.ENTER)
+    page.expect(f"{VOLTAGE} .raw", "7FC0 0000")
+    save({**volts, "type": "<b>"})
     page.find("#reload").click()
-    page.expect("#reload-lines", error)
-    page.watch(0, "alarm1_mode")
-    assert page.texts("#reload-notice :is(button, pre)") == [error]
-    emit(page, "reload", {"error": "my.json:4: from --watch"})
-    page.expect("#reload-lines", "from --watch")
-    answer(page, "reload", {"reloaded": [], "warnings": []})
-    page.find("#reload").click()
-    page.expect("#toast", "all meters are built in")
+    page.expect("#reload-lines", '"<b>" is not known')
+    page.browser.refresh()
+    page.expect("#reload-lines", "acme.json:1")
+    save({"name": "amps", "address": 0}, {**volts, "address": 500})
+    page.api("POST", "reload")
+    page.expect(f"{VOLTAGE} .decimal", "500")
+    page.expect(f"{VOLTAGE} .value input", "nan")
+    page.find("tr[data-name=amps]")
     page.expect_count("#reload-notice", 0)
 
 
