@@ -29,7 +29,7 @@ metersim_embed(profiles_source embedded_profiles profiles/*.json)
 metersim_embed(page_source embedded_page sim/control/page/*)
 
 # The kernel's termios cannot share a unit with the C library's.
-set_source_files_properties(sim/link/tty.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(sim/link/tty.cpp sim/link/serial_device.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
 target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
                       PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)

@@ -37,9 +37,17 @@ void ExchangeLog::observe(const Exchange& exchange) {
   for (const Warning& warning : warnings_of(exchange)) {
     constexpr std::size_t most_warnings = 1000;  // A master can cause new ones without end, by changing its baud rate.
     if (warned_.size() >= most_warnings || !warned_.insert(warning.text).second) continue;
-    if (!terminal_is_errors_ && !errors_) errors_.emplace(STDERR_FILENO, "standard error");
-    (errors_ ? *errors_ : terminal_).write("metersim: warning: " + printable(warning.text) + "\n");
+    tell("warning", warning.text);
   }
+  if (told_of_stop_bits_) return;
+  const std::string remark = remark_on_stop_bits(exchange);
+  told_of_stop_bits_ = !remark.empty();
+  if (told_of_stop_bits_) tell("note", remark);
+}
+
+void ExchangeLog::tell(std::string_view kind, const std::string& text) {
+  if (!terminal_is_errors_ && !errors_) errors_.emplace(STDERR_FILENO, "standard error");
+  (errors_ ? *errors_ : terminal_).write("metersim: " + std::string(kind) + ": " + printable(text) + "\n");
 }
 
 }  // namespace metersim::cli

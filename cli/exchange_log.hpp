@@ -28,6 +28,8 @@ class ExchangeLog final : public Observer {
   void say(std::string_view lines) { terminal_.write(lines); }
 
  private:
+  void tell(std::string_view kind, const std::string& text);
+
   bool quiet_;
   bool colour_;
   LineSink terminal_;
@@ -38,6 +40,7 @@ class ExchangeLog final : public Observer {
   std::uint64_t sequence_ = 0;
   std::string entry_;
   std::set<std::string> warned_;
+  bool told_of_stop_bits_ = false;
 };
 
 }  // namespace metersim::cli

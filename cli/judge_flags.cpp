@@ -15,6 +15,7 @@ void JudgeFlags::add_to(const Command& command) {
   command.flag("--allow-writes", allow_writes, "Also run the cases that may change the target");
   framing.add_to(command, "The framing of Modbus on serial links; default: each meter's");
   command.option("--line", "SETTINGS", line, "A serial target's settings, as in 9600-8E1; default: the profile's");
+  adapter.add_to(command);
   command.option("--timeout", "SECONDS", timeout, "How long the target may take to reply; default: 1");
   command.option("--junit", "FILE", junit, "Write a JUnit XML report");
 }
@@ -22,10 +23,12 @@ void JudgeFlags::add_to(const Command& command) {
 std::unique_ptr<Device> JudgeFlags::open_target(const Suite& suite) const {
   TargetSpec spec{parse_target(target), line.empty() ? line_of(suite, framing.framing()) : parse_line(line)};
   if (!timeout.empty()) spec.timeout = from_seconds(number_flag("--timeout", timeout, 0.001, 60));
+  adapter.apply({&spec.link});
   return open_target_device(spec);
 }
 
 void JudgeFlags::begin(CommandFiles files) const {
+  if (target.empty()) adapter.apply({});
   files.writes("--junit", junit);
   files.check();
   begin_report(junit);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/adapter_flags.hpp"
 #include "cli/framing_flag.hpp"
 #include "cli/outputs.hpp"
 #include "harness/suite/runner.hpp"
@@ -13,6 +14,7 @@ struct JudgeFlags {
   std::string timeout;
   std::string junit;
   FramingFlag framing;
+  AdapterFlags adapter;
   bool allow_writes = false;
 
   void add_to(const Command& command);
@@ -20,7 +22,8 @@ struct JudgeFlags {
   [[nodiscard]] RunOptions run_options() const { return {.framing = framing.framing(), .allow_writes = allow_writes}; }
   /// `suite` gives the line settings that --line does not. Throws an InputError.
   [[nodiscard]] std::unique_ptr<Device> open_target(const Suite& suite) const;
-  /// Call it before anything is sent, with the command's other files. Throws an InputError for a bad --junit.
+  /// Call it before anything is sent, with the command's other files. Throws an InputError for a bad --junit,
+  /// and for an adapter's flags with no target.
   void begin(CommandFiles files) const;
   /// Prints the failures, the skips and the tally, writes the report, and returns the exit status.
   [[nodiscard]] int conclude(std::span<const Result> results) const;

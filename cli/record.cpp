@@ -18,6 +18,7 @@ namespace {
 
 struct RecordFlags {
   LinkFlags links;
+  AdapterFlags adapter;
   FramingFlag framing;
   std::string target;
   std::string output;
@@ -42,12 +43,15 @@ TargetSpec target_of(const RecordFlags& flags, const Framing& framing) {
 int record(const RecordFlags& flags) {
   const Framing* chosen = flags.framing.framing();
   const Framing& framing = chosen == nullptr ? framings::rtu : *chosen;
-  const TargetSpec target = target_of(flags, framing);
-  if (flags.links.specs().empty())
-    throw InputError("give a link for the master: --pty, --tcp, --rtu-tcp, --udp or --serial");
+  TargetSpec target = target_of(flags, framing);
+  std::vector<LinkSpec> links = flags.links.specs();
+  std::vector<LinkSpec*> both_sides{&target.link};
+  for (LinkSpec& link : links) both_sides.push_back(&link);
+  flags.adapter.apply(both_sides);
+  if (links.empty()) throw InputError("give a link for the master: --pty, --tcp, --rtu-tcp, --udp or --serial");
   if (flags.output == "-") throw InputError("-o needs a file: standard output carries the log");
   CommandFiles files;
-  files.add(flags.links.specs());
+  files.add(links);
   files.writes("--output", flags.output);
   files.writes("--ready-file", flags.ready_file);
   files.check();
@@ -68,7 +72,7 @@ int record(const RecordFlags& flags) {
   };
   Proxy proxy(service.loop(), target, framing, flags.line.empty(), witness, report);
   Site site(service.loop());
-  site.open("main", flags.links.specs(), proxy, target.line);
+  site.open("main", links, proxy, target.line);
   for (const auto& link : site.groups().front().links) {
     const bool same_transport = type_of(link->kind()).transport == type_of(target.link.kind).transport;
     if (same_transport && link->address() == target.link.address)
@@ -93,6 +97,7 @@ void add_record(const Command& root) {
   command.option("--target", "TARGET", flags->target, "The meter: " + target_forms(), Command::Need::required);
   command.option("-o,--output", "FILE", flags->output, "The trace to write", Command::Need::required);
   flags->links.add_to(command);
+  flags->adapter.add_to(command);
   flags->framing.add_to(command, "A serial target's framing, which Modbus TCP is converted to; default: rtu");
   command.option("--line", "SETTINGS", flags->line,
                  "Serial settings, as in 9600-8E1; default: the master's on a pty, or else the framing's");

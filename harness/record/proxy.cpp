@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "harness/record/frame_gatherer.hpp"
+#include "sim/session/device_timing.hpp"
 #include "sim/session/request_stream.hpp"
 
 namespace metersim {
@@ -13,7 +15,8 @@ class Proxy::Master final : public Session, private Asker {
         link_(type_of(link)),
         peer_(peer),
         upstream_(std::move(upstream)),
-        requests_(link, standard_dialects) {}
+        requests_(link, standard_dialects),
+        relay_timer_(proxy.loop_, [this] { relay_gathered(); }) {}
   Master(const Master&) = delete;
   Master& operator=(const Master&) = delete;
   ~Master() override { upstream_->forget(*this); }
@@ -21,12 +24,18 @@ class Proxy::Master final : public Session, private Asker {
   void receive(ByteView bytes, Instant now) override {
     if (name_.empty()) name_ = std::to_string(++proxy_.streams_);
     tell(Side::master, bytes);
-    if (!upstream_->converts(*this)) {
+    last_input_ = now;
+    const auto device_line = peer_.device_line();
+    if (upstream_->converts(*this)) {
+      if (device_line) requests_.set_pause(device_pause(*device_line));
+      requests_.feed(bytes, now);
+      submit_frames();
+    } else if (device_line) {
+      gathered_requests_.feed(bytes, now, *device_line);
+      relay_gathered();
+    } else {
       upstream_->submit(*this, {bytes}, line());
-      return;
     }
-    requests_.feed(bytes, now);
-    submit_frames();
   }
 
   [[nodiscard]] std::optional<Instant> deadline() const override {
@@ -50,7 +59,25 @@ class Proxy::Master final : public Session, private Asker {
   void deliver(ByteView bytes) override {
     if (hung_up_) return;
     tell(Side::device, bytes);
-    peer_.send(bytes);
+    const auto device_line = peer_.device_line();
+    if (!device_line) return peer_.send(bytes);
+    gathered_replies_.feed(bytes, proxy_.loop_.now(), *device_line);
+    relay_timer_.set(proxy_.loop_.now());  // The upstream must not be called while it delivers.
+  }
+
+  /// When the next reply may go out on the master's serial device.
+  [[nodiscard]] std::optional<Instant> reply_due() const {
+    const auto whole_at = gathered_replies_.deadline();
+    const Framing* framing = gathered_replies_.framing();
+    if (framing == nullptr) return whole_at;
+    return std::max(*whole_at, last_input_ + turnaround(*framing, peer_.device_line().value_or(LineSettings{})));
+  }
+
+  void relay_gathered() {
+    const Instant now = proxy_.loop_.now();
+    while (const Piece request{gathered_requests_.take(now)}) upstream_->submit(*this, request, line());
+    for (auto due = reply_due(); due && *due <= now; due = reply_due()) peer_.send(gathered_replies_.take(now));
+    if (const auto next = earliest({gathered_requests_.deadline(), reply_due()})) relay_timer_.set(*next);
   }
 
   void lose_target(Hangup how) override {
@@ -96,6 +123,12 @@ class Proxy::Master final : public Session, private Asker {
   Peer& peer_;
   std::shared_ptr<Upstream> upstream_;
   RequestStream requests_;
+  // For a master on a serial device.
+  FrameGatherer gathered_requests_{Direction::request};
+  FrameGatherer gathered_replies_{Direction::reply};
+  Timer relay_timer_;
+  Instant last_input_{};
+
   std::string name_;                  ///< Of its stream, once it has spoken.
   std::optional<Instant> next_look_;  ///< A master that has closed its half stays for as long as it is owed a reply.
   bool hung_up_ = false;
@@ -114,7 +147,7 @@ Proxy::Proxy(Loop& loop, TargetSpec target, const Framing& serial_framing, bool 
 }
 
 void Proxy::prepare() {
-  if (shared_) shared_->connect();
+  if (shared_) shared_->prepare();
 }
 
 std::unique_ptr<Session> Proxy::open(const Connection& connection, Peer& peer) {

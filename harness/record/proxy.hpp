@@ -14,7 +14,7 @@ class Proxy final : public Responder {
   Proxy(Loop& loop, TargetSpec target, const Framing& serial_framing, bool follows_line, Witness witness,
         Report report);
 
-  /// Opens a serial target ahead of the first request.
+  /// Opens a serial target ahead of the first request. Throws a DeviceRefused.
   void prepare();
   std::unique_ptr<Session> open(const Connection& connection, Peer& peer) override;
 

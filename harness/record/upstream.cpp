@@ -8,13 +8,13 @@
 #include "harness/trace/shapes.hpp"
 #include "sim/base/error.hpp"
 #include "sim/link/target.hpp"
-#include "sim/link/tty.hpp"
+#include "sim/session/device_timing.hpp"
 
 namespace metersim {
 namespace {
 
 /// How long meters get to carry out a broadcast (SL 2.4.1).
-constexpr Duration turnaround = std::chrono::milliseconds(100);
+constexpr Duration broadcast_delay = std::chrono::milliseconds(100);
 
 /// The first valid serial reply among `bytes`, if there is one yet.
 std::optional<Message> find_serial_reply(ByteView bytes, const Framing& likely) {
@@ -43,33 +43,62 @@ Upstream::Upstream(Loop& loop, TargetSpec target, const Framing& serial_framing,
       target_(std::move(target)),
       serial_framing_(serial_framing),
       report_(std::move(report)),
-      timer_(loop, [this] { give_up(); }) {}
+      timer_(loop, [this] { give_up(); }),
+      echo_guard_(
+          *this,
+          {.incoming = Direction::reply,
+           .is_declared = target_.link.adapter.local_echo,
+           .now = [&loop] { return loop.now(); },
+           .remark = [this](std::string_view text) { report_(fmt::format("{}: {}", target_.link.address, text)); }}) {}
 
 std::unique_ptr<Session> Upstream::open(const Connection& /*connection*/, Peer& peer) {
   peer_ = &peer;
   return std::make_unique<Receiver>(*this);
 }
 
+void Upstream::prepare() {
+  try {
+    open_stream();
+  } catch (const DeviceRefused&) {
+    throw;
+  } catch (const InputError& error) {
+    report_failure(error);
+  }
+}
+
 bool Upstream::connect() {
   if (peer_ != nullptr) return true;
   if (loop_.is_called_away()) return false;  // Connecting can take seconds, for each request that waits.
   try {
-    Fd fd = open_target(target_.link, target_.line);
-    fd_ = fd.get();
-    framer_ = {};
-    saw_end_ = false;
-    stream_.emplace(loop_, std::move(fd), target_.link.kind, static_cast<Responder&>(*this),
-                    Stream::Hooks{.before_input = [this] { saw_end_ = true; }, .closed = [this] { on_closed(); }});
-    last_failure_.clear();
+    open_stream();
   } catch (const InputError& error) {
-    if (std::exchange(last_failure_, error.what()) != error.what())
-      report_(last_failure_ + "; the next request will try again");
+    report_failure(error);
   }
   return peer_ != nullptr;
 }
 
+void Upstream::open_stream() {
+  Fd fd = open_target(target_.link, target_.line, device_);
+  framer_ = {};
+  saw_end_ = false;
+  Stream::Hooks hooks{.before_input = [this] { saw_end_ = true; }, .closed = [this] { on_closed(); }};
+  Responder* responder = this;
+  if (device_) {
+    hooks.device_line = [this] { return device_->line(); };
+    responder = &echo_guard_;
+  }
+  stream_.emplace(loop_, std::move(fd), target_.link.kind, *responder, std::move(hooks));
+  last_failure_.clear();
+}
+
+void Upstream::report_failure(const InputError& error) {
+  if (std::exchange(last_failure_, error.what()) != error.what())
+    report_(last_failure_ + "; the next request will try again");
+}
+
 void Upstream::on_closed() {
   peer_ = nullptr;
+  device_.reset();
   report_(fmt::format("the target {} went away; the next request will open it again", target_.link.address));
   if (asker_ != nullptr) asker_->lose_target(saw_end_ ? Hangup::close : Hangup::reset);
   busy_ = false;
@@ -116,9 +145,9 @@ void Upstream::send_waiting() {
 }
 
 void Upstream::follow(const LineSettings& line) {
-  if (!link().has_line_settings() || std::exchange(target_.line, line) == line) return;
+  if (!device_ || std::exchange(target_.line, line) == line) return;
   try {
-    configure_tty(fd_, line, target_.link.address);
+    device_->set_line(line);
   } catch (const InputError& error) {
     report_(error.what());
   }
@@ -130,16 +159,19 @@ void Upstream::send(const Turn& turn) {
   arrived_.clear();
   busy_ = true;
   Duration patience = target_.timeout;
-  Bytes frame = turn.bytes;
+  sent_ = turn.bytes;
   if (const auto& message = turn.message) {
     request_ = *message;
     const std::uint16_t transaction = message->framing->has_transaction_ids ? message->transaction : ++transaction_;
-    frame = Header{&framing(), message->unit, transaction}.wrap(message->pdu());
+    is_transaction_open_ = true;
+    sent_ = Header{&framing(), message->unit, transaction}.wrap(message->pdu());
     const bool crosses_serial_line = message->framing->is_serial() || framing().is_serial();
-    if (message->is_broadcast() && crosses_serial_line) patience = turnaround;
+    if (message->is_broadcast() && crosses_serial_line) patience = broadcast_delay;
   }
-  timer_.set(loop_.now() + patience);
-  peer_->send(frame);
+  if (device_) patience += device_->line().time_of(sent_.size());
+  give_up_at_ = loop_.now() + patience;
+  timer_.set(give_up_at_);
+  peer_->send(sent_);
 }
 
 void Upstream::receive(ByteView bytes) {
@@ -153,6 +185,12 @@ void Upstream::receive_mbap(ByteView bytes) {
   const Silence after = link().has_datagrams() ? Silence::final : Silence::none;
   while (const Piece piece = framer_.next(after)) {
     if (piece.message) {
+      const std::string stale = why_stale(*piece.message);
+      if (!stale.empty()) {
+        report_(fmt::format("dropped a stale reply, as {}: {}", stale, to_hex(piece.bytes)));
+        continue;
+      }
+      is_transaction_open_ = false;
       pass_converted(*piece.message);
     } else if (is_converting()) {
       report_("the target sent bytes that are not Modbus TCP, so they cannot be converted: " + to_hex(piece.bytes));
@@ -160,16 +198,36 @@ void Upstream::receive_mbap(ByteView bytes) {
   }
 }
 
+std::string Upstream::why_stale(const Message& reply) const {
+  // A master that has transaction ids of its own gets the reply's, and can tell for itself.
+  if (!is_converting() || asker_->link().carrier == Carrier::mbap) return {};
+  if (reply.transaction != transaction_)
+    return fmt::format("its transaction id is {} and the last request's is {}", reply.transaction, transaction_);
+  return is_transaction_open_ ? "" : fmt::format("transaction {} has had its reply", transaction_);
+}
+
 void Upstream::receive_serial(ByteView bytes) {
   if (!busy_) {
     if (is_converting()) report_("the target sent bytes while no request was open: " + to_hex(bytes));
     return;
   }
-  if (arrived_.size() < 4 * max_frame_size) append(arrived_, bytes);
+  if (arrived_.size() >= 4 * max_frame_size) return;
+  append(arrived_, bytes);
+  // A long reply on a slow line may outlast the timeout, and holds the line for as long as it flows.
+  const Instant flows_until = loop_.now() + device_pause(target_.line);
+  if (flows_until > give_up_at_) timer_.set(flows_until);
+  // The data of a reply that comes in pieces may look like a shorter one.
+  const bool is_under_way = framing().begins_reply_to(sent_, arrived_) &&
+                            framing().measure(arrived_, Direction::reply, standard_dialects).incomplete;
+  if (!is_under_way) pass_serial_reply();
+}
+
+bool Upstream::pass_serial_reply() {
   const auto reply = find_serial_reply(arrived_, framing());
-  if (!reply) return;
+  if (!reply) return false;
   pass_converted(*reply);
   end_turn();
+  return true;
 }
 
 void Upstream::pass_converted(const Message& reply) {
@@ -185,6 +243,8 @@ void Upstream::end_turn() {
 }
 
 void Upstream::give_up() {
+  // What began like a longer reply was not one, and may hide the real one.
+  if (pass_serial_reply()) return;
   if (!arrived_.empty() && is_converting()) {
     report_("the target's reply is damaged, so it cannot be converted: " + to_hex(arrived_));
   }

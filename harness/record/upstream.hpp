@@ -3,7 +3,9 @@
 #include <deque>
 
 #include "harness/suite/device.hpp"
+#include "sim/link/serial_device.hpp"
 #include "sim/link/stream.hpp"
+#include "sim/session/echo_guard.hpp"
 #include "sim/wire/mbap_framer.hpp"
 
 namespace metersim {
@@ -26,8 +28,8 @@ class Upstream final : private Responder {
   /// `serial_framing` is what Modbus TCP is converted to.
   Upstream(Loop& loop, TargetSpec target, const Framing& serial_framing, Report report);
 
-  /// False, after a report, when the target cannot be reached.
-  bool connect();
+  /// Connects ahead of the first request. A target that is not there yet is reported. Throws a DeviceRefused.
+  void prepare();
   /// Whether the master's bytes cannot pass as they come. They must then be submitted as frames.
   [[nodiscard]] bool converts(const Asker& asker) const {
     return asker.link().carrier != link().carrier || asker.link().has_datagrams() != link().has_datagrams();
@@ -53,12 +55,21 @@ class Upstream final : private Responder {
     return link().carrier == Carrier::serial ? serial_framing_ : framings::mbap;
   }
   [[nodiscard]] bool may_send(const Asker& asker) const;
+  /// False, after a report, when the target cannot be reached.
+  bool connect();
+  /// Throws an InputError.
+  void open_stream();
+  void report_failure(const InputError& error);
   void send_waiting();
   void send(const Turn& turn);
   void follow(const LineSettings& line);
   void receive(ByteView bytes);
   void receive_mbap(ByteView bytes);
   void receive_serial(ByteView bytes);
+  /// Whether a valid reply was among what has arrived, and has been passed on.
+  bool pass_serial_reply();
+  /// Why a Modbus TCP reply must not be converted, or nothing.
+  [[nodiscard]] std::string why_stale(const Message& reply) const;
   void pass_converted(const Message& reply);
   void end_turn();
   void give_up();
@@ -73,12 +84,16 @@ class Upstream final : private Responder {
   Asker* asker_ = nullptr;  ///< Who spoke last, and so gets what the target sends.
   bool busy_ = false;       ///< Its reply is still awaited.
   Header request_;          ///< Of its last request that was converted.
+  Bytes sent_;              ///< The last bytes that went to the target.
+  Instant give_up_at_{};
   Bytes arrived_;
   MbapFramer framer_;
   std::uint16_t transaction_ = 0;
-  bool saw_end_ = false;  ///< The last read found the end of the stream, where a reset gives an error.
+  bool is_transaction_open_ = false;  ///< No reply has had that id yet.
+  bool saw_end_ = false;              ///< The last read found the end of the stream, where a reset gives an error.
   Timer timer_;
-  int fd_ = -1;  ///< Owned by the stream.
+  EchoGuard echo_guard_;
+  std::optional<SerialDevice> device_;
   Peer* peer_ = nullptr;
   std::optional<Stream> stream_;
 };

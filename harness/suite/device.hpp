@@ -9,6 +9,7 @@ struct Reply {
   Bytes frame;          ///< All that came back, wrapped as the request was. Empty for silence.
   std::string problem;  ///< What went wrong with the link or with a frame to convert. `frame` is then as it arrived.
   bool means_silence = false;  ///< A gateway said that the unit did not answer: exception 0BH.
+  bool is_echo = false;        ///< The problem is that the frame may be the adapter's, and not the target's.
 };
 
 /// Something under test that is sent frames: an emulator in memory or behind a link of its own, or an outside target.

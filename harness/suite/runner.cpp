@@ -47,7 +47,7 @@ bool leaves_check_value_open(const Pattern& pattern, const Framing& framing) {
 bool is_expected_garbage(const SendStep& step, const Reply& reply, const Framing& wire) {
   const Framing& written = framing_of(step);
   const bool is_other_serial_framing = written != wire && written.carrier == wire.carrier;
-  const bool is_garbled = !reply.problem.empty() && !reply.frame.empty();
+  const bool is_garbled = !reply.problem.empty() && !reply.frame.empty() && !reply.is_echo;
   return stands_for_garbage(step.expect) && is_garbled && is_other_serial_framing;
 }
 

@@ -59,11 +59,15 @@ std::string explain_line(const Exchange& exchange) {
                      to_text(mismatch.wanted));
 }
 
-std::string explain_gap(const Meter& meter, double seen_ms) {
+std::string explain_gap(const Exchange& exchange) {
+  const Meter& meter = *exchange.answer.meter;
+  const double seen_ms = exchange.answer.reason.number;
+  // An adapter's latency is part of what was seen.
+  const std::string_view bound = exchange.request.connection.link == LinkKind::serial ? "at most " : "";
   // Rounded down, so that it never looks long enough.
-  const std::string seen = seen_ms < 0
-                               ? "before that reply had ended"
-                               : fmt::format("after {} ms", format_number(std::floor(seen_ms * 10 + 1e-6) / 10));
+  const std::string seen =
+      seen_ms < 0 ? "before that reply had ended"
+                  : fmt::format("after {}{} ms", bound, format_number(std::floor(seen_ms * 10 + 1e-6) / 10));
   return fmt::format("{} needs a gap of {} ms after its last reply, and this request came {}", meter.id(),
                      format_number(to_seconds(meter.profile().min_request_gap) * 1000), seen);
 }
@@ -92,7 +96,7 @@ std::string explain_incident(Incident incident, const Exchange& exchange) {
     case Incident::broadcast_ignored:
       return fmt::format("{} ignores broadcasts, so nothing was carried out; send to its own address",
                          answer.meter->id());
-    case Incident::request_too_soon: return explain_gap(*answer.meter, answer.reason.number);
+    case Incident::request_too_soon: return explain_gap(exchange);
     case Incident::single_register_reply:
     case Incident::wrong_table: return explain_no_reading(answer.reason, answer.meter->profile());
     case Incident::broadcast_read:
@@ -144,6 +148,7 @@ std::string explain(const Exchange& exchange) {
   const Arrival& request = exchange.request;
   if (!cause) return {};
   if (cause == Incident::no_gap) return "a frame needs 3.5 characters of silence before and after it";
+  if (cause == Incident::local_echo) return "a copy of what was just sent, taken as the adapter's echo (--local-echo)";
   if (request.message == nullptr)
     return Junk(carrier_of(request.connection.link), request.bytes, exchange.dialects).explain(request.bytes);
   if (cause.is_refusal()) return explain_refusal(exchange.answer.reason, *exchange.profile(), *request.message);
@@ -166,6 +171,20 @@ std::vector<Warning> warnings_of(const Exchange& exchange) {
                         "a request came before the last was answered; a serial line carries one exchange at a time"});
   }
   return warnings;
+}
+
+std::string remark_on_stop_bits(const Exchange& exchange) {
+  const Answer& answer = exchange.answer;
+  const auto& master = exchange.request.master_line;
+  const bool has_meter_replied = answer.meter != nullptr && !answer.frame.empty();
+  if (!master || !has_meter_replied || answer.mismatch) return {};
+  if (master->stop_bits == answer.line.stop_bits) return {};
+  const auto& dlt645 = answer.meter->profile().dlt645;
+  const bool takes_several_lines = !exchange.request.framing->is_modbus() && dlt645 && dlt645->lines.size() > 1;
+  if (takes_several_lines) return {};
+  return fmt::format(
+      "the master uses {} and {} uses {}; the stop bits differ, which does no harm, as a UART checks only the first",
+      to_text(*master), answer.meter->id(), to_text(answer.line));
 }
 
 std::string summarise(const Exchange& exchange, std::size_t most_values) {

@@ -17,6 +17,9 @@ struct Warning {
 };
 std::vector<Warning> warnings_of(const Exchange& exchange);
 
+/// Says that the master's stop bits are not the meter's, if all else agrees. That is no warning. Else empty.
+std::string remark_on_stop_bits(const Exchange& exchange);
+
 /// "03 read 0x0100+2 -> voltage_a=230 V"
 std::string summarise(const Exchange& exchange, std::size_t most_values = SIZE_MAX);
 

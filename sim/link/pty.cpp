@@ -22,7 +22,9 @@ class PtyLink final : public Link {
   PtyLink(Loop& loop, const std::string& path, Responder& responder, const LineSettings& line) {
     auto [master, device] = make_pty("cannot make a pty");
     master_ = master.get();
-    slave_ = open_serial(device, line);
+    slave_ = open_tty(device);  // With no lock, which is the master's to take.
+    if (!slave_) throw_system_error(device + ": cannot open");
+    configure_tty(slave_.get(), line, device);
     rearm_parity(master_);
     watch_.emplace(loop, device, [this] { on_last_close(); });
     stream_.emplace(loop, std::move(master), LinkKind::pty, responder,

@@ -63,6 +63,10 @@ class Stream::Driver final : public Peer, public std::enable_shared_from_this<Dr
 
   [[nodiscard]] std::optional<LineSettings> line() const override { return hooks_.line ? hooks_.line() : std::nullopt; }
 
+  [[nodiscard]] std::optional<LineSettings> device_line() const override {
+    return hooks_.device_line ? std::optional(hooks_.device_line()) : std::nullopt;
+  }
+
   void follow_line(const LineSettings& line) override {
     if (!hooks_.follow_line) return;
     new_line_ = line;

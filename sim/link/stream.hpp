@@ -15,6 +15,8 @@ class Stream {
     std::function<void()> before_input;
     /// The master's line settings, if they can be seen.
     std::function<std::optional<LineSettings>()> line;
+    /// A serial device's own settings.
+    std::function<LineSettings()> device_line;
     /// Changes the device's settings. Runs once the output has been written.
     std::function<void(const LineSettings&)> follow_line;
     /// Whether anyone is there to read. If not, output is dropped.

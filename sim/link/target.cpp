@@ -7,7 +7,6 @@
 #include "sim/base/error.hpp"
 #include "sim/base/text.hpp"
 #include "sim/link/socket.hpp"
-#include "sim/link/tty.hpp"
 
 namespace metersim {
 namespace {
@@ -43,14 +42,19 @@ LinkSpec parse_target(std::string_view text) {
   throw InputError(fmt::format("\"{}\" is not {}", text, target_forms()));
 }
 
-Fd open_target(const LinkSpec& target, const LineSettings& line) {
-  if (!type_of(target.kind).is_socket()) return open_serial(target.address, line);
+Fd open_target(const LinkSpec& target, const LineSettings& line, std::optional<SerialDevice>& device) {
+  if (!type_of(target.kind).is_socket()) return device.emplace(target, line).share();
   return connect_to(parse_endpoint(target.address), std::chrono::seconds(5), type_of(target.kind).transport);
 }
 
 Client::Client(Loop& loop, const LinkSpec& target, const LineSettings& line)
     : loop_(loop),
-      stream_(loop, open_target(target, line), target.kind, *this, {.closed = [this] { peer_ = nullptr; }}) {}
+      stream_(loop, open_target(target, line, device_), target.kind, *this, {.closed = [this] { on_closed(); }}) {}
+
+void Client::on_closed() {
+  peer_ = nullptr;
+  device_.reset();
+}
 
 std::unique_ptr<Session> Client::open(const Connection& /*connection*/, Peer& peer) {
   peer_ = &peer;

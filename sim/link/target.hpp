@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/base/files.hpp"
+#include "sim/link/serial_device.hpp"
 #include "sim/link/stream.hpp"
 
 namespace metersim {
@@ -11,8 +12,9 @@ std::string target_forms();
 /// Reads one of those. Throws an InputError.
 LinkSpec parse_target(std::string_view text);
 
-/// Opens a device as its master. `line` matters to serial devices only. Throws an InputError.
-Fd open_target(const LinkSpec& target, const LineSettings& line);
+/// Opens a target as its master. A serial one is set to `line` and held in `device`, which is to be emptied when the
+/// connection ends. Throws an InputError.
+Fd open_target(const LinkSpec& target, const LineSettings& line, std::optional<SerialDevice>& device);
 
 /// A master's end of a real connection. It runs the loop while it waits, so the device may live on the same loop.
 class Client final : private Responder {
@@ -27,10 +29,12 @@ class Client final : private Responder {
 
  private:
   std::unique_ptr<Session> open(const Connection& connection, Peer& peer) override;
+  void on_closed();
 
   Loop& loop_;
   Peer* peer_ = nullptr;
   Bytes arrived_;
+  std::optional<SerialDevice> device_;
   Stream stream_;
 };
 

@@ -56,12 +56,14 @@ void rearm_parity(int master, const termios2& settings) {
 
 }  // namespace
 
+void throw_unreadable_settings(const std::string& path) {
+  if (errno == ENOTTY) throw InputError(path + ": not a serial device");
+  throw_system_error(path + ": cannot read the line settings");
+}
+
 void configure_tty(int fd, const LineSettings& line, const std::string& path) {
   termios2 settings{};
-  if (::ioctl(fd, TCGETS2, &settings) != 0) {
-    if (errno == ENOTTY) throw InputError(path + ": not a serial device");
-    throw_system_error(path + ": cannot read the line settings");
-  }
+  if (::ioctl(fd, TCGETS2, &settings) != 0) throw_unreadable_settings(path);
   settings.c_iflag = settings.c_oflag = settings.c_lflag = 0;
   settings.c_cflag = (line.data_bits == 7 ? CS7 : CS8) | CREAD | CLOCAL | speed_flag(line.baud);
   if (line.stop_bits == 2) settings.c_cflag |= CSTOPB;
@@ -73,13 +75,7 @@ void configure_tty(int fd, const LineSettings& line, const std::string& path) {
   if (::ioctl(fd, TCSETSW2, &settings) != 0) throw_system_error(path + ": cannot set " + to_text(line));
 }
 
-Fd open_serial(const std::string& device, const LineSettings& line) {
-  Fd fd(::open(device.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
-  if (!fd) throw_system_error(device + ": cannot open");
-  configure_tty(fd.get(), line, device);
-  ::ioctl(fd.get(), TCFLSH, TCIFLUSH);
-  return fd;
-}
+Fd open_tty(const std::string& path) { return Fd(::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)); }
 
 void rearm_parity(int master) {
   termios2 settings{};

@@ -1,5 +1,6 @@
 #include "sim/session/bus_session.hpp"
 
+#include "sim/session/device_timing.hpp"
 #include "sim/wire/junk.hpp"
 
 namespace metersim {
@@ -46,16 +47,21 @@ BusSession::BusSession(BusResponder& responder, const Connection& connection, Pe
       real_line_(responder.bus().options().real_line),
       requests_(connection.link, responder),
       replies_(responder, connection.link) {
-  if (real_line_ && carrier_of(connection.link) == Carrier::serial) bursts_.emplace();
-  if (connection.link == LinkKind::serial) responder.add_serial_port(peer);
+  if (is_on_device()) {
+    // An adapter makes gaps of its own and hides those of the wire, so there are no bursts to see.
+    responder.add_serial_port(peer);
+  } else if (real_line_ && carrier_of(connection.link) == Carrier::serial) {
+    bursts_.emplace();
+  }
 }
 
 BusSession::~BusSession() {
-  if (connection_.link == LinkKind::serial) responder_.remove_serial_port(peer_);
+  if (is_on_device()) responder_.remove_serial_port(peer_);
 }
 
 void BusSession::receive(ByteView bytes, Instant now) {
   master_line_ = peer_.line();
+  if (is_on_device()) requests_.set_pause(device_pause(device_line()));
   if (bursts_) {
     take_burst(now);
     bursts_->feed(bytes, now, master_line_.value_or(responder_.bus().line()));
@@ -65,6 +71,8 @@ void BusSession::receive(ByteView bytes, Instant now) {
   }
   drain(now);
 }
+
+void BusSession::note_echo(ByteView bytes, Instant now) { handle({bytes}, Incident::local_echo, now); }
 
 std::optional<Instant> BusSession::deadline() const {
   return earliest({requests_.deadline(), outbox_.deadline(), bursts_ ? bursts_->deadline() : std::nullopt});
@@ -141,7 +149,11 @@ void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
     overrun_.give("held back by faults or --real-line");
     delivery.chunks.clear();  // A hang-up still goes through.
   }
-  if (real_line_) keep_line_timing(delivery, exchange);
+  if (is_on_device()) {
+    keep_device_timing(delivery, exchange);
+  } else if (real_line_) {
+    keep_line_timing(delivery, exchange);
+  }
   const bool must_wait = is_request && (real_line_ || !outbox_.empty());
   if (must_wait || !replies_.was_plain()) exchange.delivery = &delivery;
   responder_.publish(exchange);
@@ -159,6 +171,17 @@ void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
   replied_in_batch_ = replied_in_batch_ || !exchange.answer.frame.empty();
   if (exchange.answer.new_line) new_line_ = exchange.answer.new_line;
   outbox_.add(delivery, now, exchange.answer.meter);
+}
+
+void BusSession::keep_device_timing(Delivery& delivery, const Exchange& exchange) {
+  if (delivery.chunks.empty()) return;
+  const Meter* replier = real_line_ ? replier_of(exchange) : nullptr;
+  Duration wait = turnaround(*exchange.request.framing, device_line());
+  if (replier != nullptr) wait = std::max(wait, reply_delay_of(replier->profile(), exchange));
+  for (Chunk& chunk : delivery.chunks) chunk.after += wait;
+  // The reply cannot end before it is written, and a request cannot begin after it is read. The gap between those two
+  // is thus never shorter than the gap on the wire, and a master is blamed only when even that is too short.
+  if (replier != nullptr) responder_.bus().note_reply_end(*replier, exchange.request.at + delivery.chunks.back().after);
 }
 
 void BusSession::keep_line_timing(Delivery& delivery, const Exchange& exchange) {

@@ -17,6 +17,7 @@ class BusSession final : public Session {
   ~BusSession() override;
 
   void receive(ByteView bytes, Instant now) override;
+  void note_echo(ByteView bytes, Instant now) override;
   [[nodiscard]] std::optional<Instant> deadline() const override;
   void wake(Instant now) override;
   void end_of_input(Instant now) override;
@@ -34,6 +35,10 @@ class BusSession final : public Session {
   void handle(const Piece& piece, Cause unheard, Instant now);
   [[nodiscard]] Arrival arrival_of(const Piece& piece, Instant now) const;
   void keep_line_timing(Delivery& delivery, const Exchange& exchange);
+  void keep_device_timing(Delivery& delivery, const Exchange& exchange);
+  /// Whether a UART, and not this session, times the bytes on the wire.
+  [[nodiscard]] bool is_on_device() const { return connection_.link == LinkKind::serial; }
+  [[nodiscard]] LineSettings device_line() const { return peer_.device_line().value_or(responder_.bus().line()); }
   [[nodiscard]] bool is_reply_pending() const { return replied_in_batch_ || !outbox_.empty(); }
 
   BusResponder& responder_;
@@ -41,7 +46,7 @@ class BusSession final : public Session {
   Peer& peer_;
   bool real_line_;
   RequestStream requests_;
-  std::optional<Bursts> bursts_;  ///< On a real serial line.
+  std::optional<Bursts> bursts_;  ///< On a serial line whose timing is imitated.
   ReplyMaker replies_;
   Outbox outbox_{peer_};
   OverrunNotice overrun_{connection_};

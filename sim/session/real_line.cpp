@@ -7,11 +7,11 @@ namespace metersim {
 
 void pace(Delivery& delivery, const LineSettings& line, std::size_t request_size, Duration delay, bool whole) {
   const Duration character = line.character_time();
-  Duration spent = character * static_cast<Duration::rep>(request_size) + std::max(line.frame_gap(), delay);
+  Duration spent = line.time_of(request_size) + std::max(line.frame_gap(), delay);
   std::vector<Chunk> paced;
   for (const Chunk& chunk : delivery.chunks) {
     if (whole || chunk.bytes.empty()) {
-      spent += character * static_cast<Duration::rep>(chunk.bytes.size());
+      spent += line.time_of(chunk.bytes.size());
       paced.push_back({chunk.after + spent, chunk.bytes});
       continue;
     }

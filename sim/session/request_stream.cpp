@@ -16,7 +16,7 @@ void RequestStream::feed(ByteView bytes, Instant now) {
 void RequestStream::wait_until(Instant now) {
   if (now >= last_input_ + limit()) {
     silence_ = Silence::final;
-  } else if (now >= last_input_ + pause && silence_ == Silence::none) {
+  } else if (now >= last_input_ + pause_ && silence_ == Silence::none) {
     silence_ = Silence::pause;
   }
 }
@@ -27,7 +27,7 @@ Piece RequestStream::next() {
 
 std::optional<Instant> RequestStream::deadline() const {
   if (!std::visit([](const auto& framer) { return framer.holding(); }, framer_)) return std::nullopt;
-  return last_input_ + (silence_ == Silence::none ? pause : limit());
+  return last_input_ + (silence_ == Silence::none ? pause_ : limit());
 }
 
 }  // namespace metersim

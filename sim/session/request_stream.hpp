@@ -21,6 +21,8 @@ class RequestStream {
 
   RequestStream(LinkKind link, const Dialects& dialects);
 
+  /// For a link whose own gaps may be longer than `pause`.
+  void set_pause(Duration length) { pause_ = std::min(length, patience); }
   void feed(ByteView bytes, Instant now);
   /// Tells it the time, when deadline() has come.
   void wait_until(Instant now);
@@ -34,6 +36,7 @@ class RequestStream {
 
   std::variant<MbapFramer, SerialFramer> framer_;
   bool has_datagrams_;
+  Duration pause_ = pause;
   Instant last_input_{};
   Silence silence_ = Silence::none;
 };

@@ -42,6 +42,8 @@ class Peer {
   virtual void hang_up(Hangup /*how*/) {}
   /// The settings that the master chose, where the link can see them.
   [[nodiscard]] virtual std::optional<LineSettings> line() const { return std::nullopt; }
+  /// A serial device's own settings. Other links have none.
+  [[nodiscard]] virtual std::optional<LineSettings> device_line() const { return std::nullopt; }
   /// Changes a serial device's settings, after what was sent.
   virtual void follow_line(const LineSettings& /*line*/) {}
 };
@@ -51,6 +53,8 @@ class Session {
  public:
   virtual ~Session() = default;
   virtual void receive(ByteView bytes, Instant now) = 0;
+  /// These bytes were kept from it as an adapter's echo, and the user may not expect that.
+  virtual void note_echo(ByteView /*bytes*/, Instant /*now*/) {}
   /// When wake() is next wanted.
   [[nodiscard]] virtual std::optional<Instant> deadline() const { return std::nullopt; }
   virtual void wake(Instant /*now*/) {}

@@ -44,7 +44,8 @@ class Dlt645Framing final : public Framing {
                  .application = Application::dlt645,
                  .check_name = "checksum",
                  .trailer_size = 2,
-                 .default_line = {.baud = 2400, .parity = Parity::even}}) {}
+                 .default_line = {.baud = 2400, .parity = Parity::even},
+                 .least_reply_delay = std::chrono::milliseconds(20)}) {}
 
   [[nodiscard]] std::size_t size(ByteView start, Direction /*direction*/, const Dialects& /*dialects*/) const override {
     const ByteView body = after_preamble(start);

@@ -27,8 +27,9 @@ struct FramingTraits {
   std::string_view check_name;   ///< "CRC". Empty if it has no check value.
   std::size_t trailer_size = 0;  ///< The bytes that follow the PDU.
   bool has_transaction_ids = false;
-  bool needs_silence = false;  ///< On a real line, silence is what sets its frames apart.
-  LineSettings default_line;   ///< Its data bits are also the fewest that it can do with.
+  bool needs_silence = false;    ///< On a real line, silence is what sets its frames apart.
+  LineSettings default_line;     ///< Its data bits are also the fewest that it can do with.
+  Duration least_reply_delay{};  ///< What a slave must wait, if it is more than the silence between frames.
 };
 
 /// One way to put a PDU on the wire. Everything that finds, opens, wraps or damages a frame asks one of these, so that

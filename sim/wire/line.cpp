@@ -16,7 +16,7 @@ bool LineSettings::agrees_with(const LineSettings& other) const {
   const bool parity_known = parity != Parity::unknown && other.parity != Parity::unknown;
   if (parity_known && parity != other.parity) return false;
   if (data_bits && other.data_bits && data_bits != other.data_bits) return false;
-  return baud == other.baud && stop_bits == other.stop_bits;
+  return baud == other.baud;
 }
 
 Duration LineSettings::character_time() const {

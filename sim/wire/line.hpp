@@ -19,9 +19,12 @@ struct LineSettings {
   std::optional<std::uint8_t> data_bits = 8;  ///< A pty loses these too.
 
   bool operator==(const LineSettings&) const = default;
-  /// Whether the two understand each other, as far as is known.
+  /// Whether the two understand each other, as far as is known. Stop bits do not count: a UART checks only the first.
   [[nodiscard]] bool agrees_with(const LineSettings& other) const;
   [[nodiscard]] Duration character_time() const;
+  [[nodiscard]] Duration time_of(std::size_t characters) const {
+    return character_time() * static_cast<Duration::rep>(characters);
+  }
   /// The silence that sets frames apart: 3.5 characters, or 1.75 ms above 19200 baud (SL 2.5.1.1).
   [[nodiscard]] Duration frame_gap() const;
 };

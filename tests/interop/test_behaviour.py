@@ -114,12 +114,11 @@ def test_a_real_line_paces_the_reply(serve_on):
         assert time.monotonic() - began >= (3.5 + 9) * 10 / 1200
 
 
-@pytest.mark.parametrize("baud, stop_bits", [(19200, 1), (9600, 2)])
-def test_a_real_line_ignores_other_settings(serve_on, baud, stop_bits):
+def test_a_real_line_ignores_another_baud_rate(serve_on):
     server, path = serve_on("pty", "ohr-d23", "--real-line")
-    with serial.Serial(path, baud, stopbits=stop_bits, timeout=0.1) as port:
+    with serial.Serial(path, 19200, timeout=0.1) as port:
         port.write(as_bytes(READ_VOLTAGE))
-        assert "9600-8N1" in server.wait_for_line(f"the master uses {baud}")
+        assert "9600-8N1" in server.wait_for_line("the master uses 19200")
         assert port.read(1) == b""
 
 
@@ -162,8 +161,8 @@ def test_a_collision_spoils_the_reply_and_is_logged(wired, connect):
 
 
 def test_a_serial_device_follows_a_baud_change(serve, socat_pair, connect):
+    device, wire = map(connect, socat_pair)  # Before the device is locked.
     serve("ohr-d23", "--serial", socat_pair[0])
-    device, wire = map(connect, socat_pair)
     assert termios.tcgetattr(device.fd)[5] == termios.B9600
     write(wire, 0x907, 4)
     program.wait_for(lambda: termios.tcgetattr(device.fd)[5] == termios.B19200, "the new rate")

@@ -61,9 +61,9 @@ def test_ctl_reboots_a_meter_and_names_bits(serve, connect, metersim):
 @pytest.mark.parametrize("by_fault", [True, False])
 def test_a_serial_device_follows_a_reboot(serve, socat_pair, connect, metersim, by_fault):
     device, far_end = socat_pair
+    port = os.open(device, os.O_RDONLY | os.O_NOCTTY)  # Before the device is locked.
     server = serve(QUIRKS, "--serial", device, "--control", 0, "--fault", "reboot:function=3")
     wire = connect(far_end)
-    port = os.open(device, os.O_RDONLY | os.O_NOCTTY)
     try:
         wire.exchange(rtu("01 06 00 01 00 02"), rtu("01 06 00 01 00 02"))
         assert termios.tcgetattr(port)[4] == termios.B9600

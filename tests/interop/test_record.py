@@ -72,8 +72,8 @@ def test_a_master_that_closes_its_half_is_still_answered(serve_on, record):
                                           (["--line", "4800-8N1"], termios.B4800)])
 def test_a_serial_target_follows_the_master_unless_told(serve_on, record, flags, speed):
     _, meter = serve_on("pty", *METER)
+    terminal = os.open(meter, os.O_RDWR | os.O_NOCTTY)  # Before the target is locked.
     assert Mbpoll("pty", record("pty", "pty", meter, *flags)[1]).read(1, 0x100, 2) == [0, 0x59D8]
-    terminal = os.open(meter, os.O_RDWR | os.O_NOCTTY)
     assert termios.tcgetattr(terminal)[5] == speed
     os.close(terminal)
 

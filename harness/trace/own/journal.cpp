@@ -30,6 +30,9 @@ class JournalLines final : public JsonFormat {
 
   void read_entry(const json::Node& entry, std::uint64_t line) override {
     entry.check_format(journal_format);
+    const bool is_metersims_own =
+        entry["reason"].is(json::Kind::text) && entry["reason"].scalar() == name_of(Incident::local_echo);
+    if (is_metersims_own) return;
     const Duration time = seconds_in(entry.required("time_s")).value_or(last_time_);
     const std::string stream = entry["connection"].scalar().value_or("");
     emit_due(time < last_time_ ? Duration::max() : time);  // An earlier time starts another run.
