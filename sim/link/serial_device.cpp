@@ -9,6 +9,7 @@
 #include <sys/file.h>
 #include <sys/ioctl.h>
 
+#include <array>
 #include <atomic>
 #include <cerrno>
 #include <cmath>

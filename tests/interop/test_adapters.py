@@ -258,8 +258,9 @@ def test_the_flags_need_a_serial_device(metersim, command):
     assert result.returncode == 2 and "is for a serial device" in result.stderr
 
 
-def test_other_stop_bits_are_answered_and_remarked_on_once(metersim):
-    result = metersim("run", *METER, "--strict", "--real-line", "--",
-                      *MBPOLL, "-s", 2, "{pty}")
+@pytest.mark.parametrize("flags", [[], ["--real-line"]], ids=str)
+def test_other_stop_bits_are_answered_and_remarked_on_once(metersim, flags):
+    poll = " ".join([*MBPOLL, "-s 2 {pty}"])
+    result = metersim("run", *METER, "--strict", *flags, "--", "sh", "-c", f"{poll} && {poll}")
     assert result.returncode == 0, result.stderr
     assert result.stderr.count("the stop bits differ") == 1
