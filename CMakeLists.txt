@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(metersim VERSION 1.4.0 DESCRIPTION "Modbus meter emulator and master test harness" LANGUAGES CXX)
+project(metersim VERSION 1.5.0 DESCRIPTION "Modbus meter emulator and master test harness" LANGUAGES CXX)
 
 option(METERSIM_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(METERSIM_TESTS "Build the tests" OFF)

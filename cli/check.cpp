@@ -100,7 +100,9 @@ void add_check(const Command& root) {
   command.option("--via", "LINK", flags->via,
                  "Reach the emulator by memory (default), pty, tcp, rtu-tcp, udp or all; repeatable");
   flags->judge.add_to(command);
-  command.option("--unit", "ID", flags->unit, "The target's unit id, if it is not the suite's");
+  command.group("A real meter").option("--unit", "ID", flags->unit, "The target's unit id, if it is not the suite's");
+  command.example("metersim check sdm630 --via all");
+  command.example("metersim check sdm630 --target /dev/ttyUSB0 --unit 2 --line 19200-8E1");
   command.action([flags] { return check(*flags); });
 }
 

@@ -11,13 +11,15 @@
 namespace metersim::cli {
 
 void JudgeFlags::add_to(const Command& command) {
-  command.option("--target", "TARGET", target, "Check a device: " + target_forms());
-  command.flag("--allow-writes", allow_writes, "Also run the cases that may change the target");
-  framing.add_to(command, "The framing of Modbus on serial links; default: each meter's");
-  command.option("--line", "SETTINGS", line, "A serial target's settings, as in 9600-8E1; default: the profile's");
-  adapter.add_to(command);
-  command.option("--timeout", "SECONDS", timeout, "How long the target may take to reply; default: 1");
-  command.option("--junit", "FILE", junit, "Write a JUnit XML report");
+  const Command device = command.group("A real meter");
+  device.option("--target", "TARGET", target, "Check a device: " + target_forms());
+  device.flag("--allow-writes", allow_writes, "Also run the cases that may change the target");
+  device.option("--timeout", "SECONDS", timeout, "How long the target may take to reply; default: 1");
+  const Command serial = command.group("Serial line");
+  serial.option("--line", "SETTINGS", line, "A serial target's settings, as in 9600-8E1; default: the profile's");
+  framing.add_to(serial, "The framing of Modbus on serial links; default: each meter's");
+  adapter.add_to(serial);
+  command.group("Output").option("--junit", "FILE", junit, "Write a JUnit XML report");
 }
 
 std::unique_ptr<Device> JudgeFlags::open_target(const Suite& suite) const {

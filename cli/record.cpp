@@ -96,15 +96,18 @@ void add_record(const Command& root) {
   const Command command = root.subcommand("record", "Sit between a master and a real meter, and write a trace");
   command.option("--target", "TARGET", flags->target, "The meter: " + target_forms(), Command::Need::required);
   command.option("-o,--output", "FILE", flags->output, "The trace to write", Command::Need::required);
-  flags->links.add_to(command);
-  flags->adapter.add_to(command);
-  flags->framing.add_to(command, "A serial target's framing, which Modbus TCP is converted to; default: rtu");
-  command.option("--line", "SETTINGS", flags->line,
-                 "Serial settings, as in 9600-8E1; default: the master's on a pty, or else the framing's");
   command.option("--timeout", "SECONDS", flags->timeout,
                  "How long a request may keep others off a serial line; default: 1");
-  command.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
-  command.flag("-q,--quiet", flags->quiet, "Print no line for each chunk");
+  flags->links.add_to(command.group("Links for the master"));
+  const Command serial = command.group("Serial line");
+  serial.option("--line", "SETTINGS", flags->line,
+                "Serial settings, as in 9600-8E1; default: the master's on a pty, or else the framing's");
+  flags->framing.add_to(serial, "A serial target's framing, which Modbus TCP is converted to; default: rtu");
+  flags->adapter.add_to(serial);
+  const Command output = command.group("Output");
+  output.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
+  output.flag("-q,--quiet", flags->quiet, "Print no line for each chunk");
+  command.example("metersim record --target /dev/ttyUSB0 --pty /tmp/meter -o field.jsonl");
   command.action([flags] { return record(*flags); });
 }
 

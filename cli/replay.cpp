@@ -77,7 +77,8 @@ void add_replay(const Command& root) {
   command.flag("--ignore-values", flags->ignore_values, "Compare all but the contents of registers");
   command.option("--save-suite", "FILE", flags->save_suite, "Save the trace as a suite for `metersim check`");
   flags->judge.add_to(command);
-  flags->trace.add_to(command);
+  flags->trace.add_to(command.group("Reading the trace"));
+  command.example("metersim replay field.log --meter sdm630@2 --ignore-values");
   command.action([flags] { return flags->trace.hold_in_memory([&] { return replay(*flags); }); });
 }
 

@@ -16,6 +16,7 @@
 #include <csignal>
 #include <cstring>
 
+#include "sim/link/device_name.hpp"
 #include "sim/link/tty.hpp"
 
 namespace metersim {
@@ -23,6 +24,16 @@ namespace {
 
 [[noreturn]] void refuse_as_held(const std::string& path, std::string_view lock) {
   throw DeviceRefused(fmt::format("{}: in use: another program has locked it ({})", path, lock));
+}
+
+/// Says why, from errno.
+[[noreturn]] void refuse_to_open(const std::string& path) {
+  if (errno == EBUSY) refuse_as_held(path, "TIOCEXCL");
+  if (errno == ENOENT && is_windows_port(path)) throw DeviceRefused(explain_windows_port(path));
+  if (errno == EACCES)
+    throw InputError(path +
+                     ": cannot open: Permission denied; join the group that `ls -lL` shows for it, often dialout");
+  throw_system_error(path + ": cannot open");
 }
 
 /// A UART divides its clock, so it seldom has the very rate. Both ends together may be about 5 % apart.
@@ -103,8 +114,7 @@ class SerialDevice::Original {
 
 SerialDevice::SerialDevice(const LinkSpec& spec, const LineSettings& line)
     : path_(spec.address), fd_(open_tty(path_)), line_(line) {
-  if (!fd_ && errno == EBUSY) refuse_as_held(path_, "TIOCEXCL");
-  if (!fd_) throw_system_error(path_ + ": cannot open");
+  if (!fd_) refuse_to_open(path_);
   termios2 settings{};
   if (::ioctl(fd_.get(), TCGETS2, &settings) != 0) throw_unreadable_settings(path_);
   lock();

@@ -110,7 +110,8 @@ void EchoFilter::take_copy() {
   sendings_.pop_front();
   if (!sending.is_ambiguous) echo_ = Echo::present;
   const bool is_prompt = last_input_ <= sending.end + adapter_latency;
-  const bool may_be_echo = expects_echo() || (echo_ == Echo::unknown && is_prompt);
+  if (echo_ == Echo::unknown && !is_prompt) ++late_copies_;
+  const bool may_be_echo = expects_echo() || (echo_ == Echo::unknown && (is_prompt || suspects_slow_echo()));
   if (!may_be_echo) return release(held_.size());
   const Origin origin = echo_ == Echo::present ? Origin::echo : Origin::either;
   if (origin == Origin::either) note_heard(held_);

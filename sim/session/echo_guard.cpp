@@ -18,7 +18,7 @@ constexpr std::string_view unproven_echo_remark =
 constexpr std::string_view stray_byte_remark =
     "the first reply was equal to its request; one byte was sent alone, and showed that it was no echo";
 constexpr std::string_view paused_reply_remark =
-    "the master repeated its first write at once; one reply had a pause after its first byte, to test the adapter";
+    "the master repeated its first write soon; one reply had a pause after its first byte, to test the adapter";
 
 }  // namespace
 
@@ -132,7 +132,8 @@ class EchoGuard::Guard final : public Session, private Peer {
   /// for.
   void begin_test(Instant now) {
     doubt_->is_tested = true;
-    doubt_->until = now + settings().character_time() + 2 * adapter_latency;
+    const Duration wait = filter_.suspects_slow_echo() ? EchoFilter::patience : 2 * adapter_latency;
+    doubt_->until = now + settings().character_time() + wait;
     device_.send(test_byte());
   }
 

@@ -23,6 +23,7 @@ struct Hardware {
   bool echoes = false;
   bool is_declared = false;
   Duration phase{};  ///< Of the latency timer.
+  Duration latency = milliseconds(16);
 };
 
 /// A USB adapter and its wire on a fake clock, with a guarded responder behind it.
@@ -43,7 +44,7 @@ class UsbLine final : private Peer {
     Bytes heard;
     for (const Instant end = now_ + duration; now_ < end && heard.size() < size;) {
       now_ += step;
-      const bool is_tick = (now_.time_since_epoch() + hardware_.phase) % milliseconds(16) == Duration::zero();
+      const bool is_tick = (now_.time_since_epoch() + hardware_.phase) % hardware_.latency == Duration::zero();
       if (const Bytes piece = is_tick ? arrived(to_program_) : Bytes{}; !piece.empty()) session_->receive(piece, now_);
       if (const auto due = session_->deadline(); due && *due <= now_) session_->wake(now_);
       append(heard, arrived(to_far_end_));
@@ -156,6 +157,25 @@ TEST_CASE("the echo of a first write starts no loop") {
     CHECK(served.line.listen().empty());
     CHECK(served.complaints().empty());
   });
+}
+
+TEST_CASE("a loop through an adapter with a long latency timer ends by itself") {
+  for (const int latency_ms : {100, 255}) {
+    Served served({.echoes = true, .latency = milliseconds(latency_ms)});
+    served.line.far_end_sends(write);
+    CHECK(hex(served.line.listen(std::chrono::seconds(5))).size() == 4 * 8 + 1);
+    CHECK(served.line.listen().empty());
+    CHECK_CONTAINS(served.line.remarks, "--local-echo");
+  }
+}
+
+TEST_CASE("a master whose only request is the same write, ten times a second, gets every reply") {
+  Served served({});
+  for (int i = 0; i < 10; ++i) {
+    served.line.expect(write, write);
+    CHECK(served.line.listen(milliseconds(100)).empty());
+  }
+  CHECK_FALSE(contains(served.line.remarks, "--local-echo"));
 }
 
 TEST_CASE("a write that is repeated at once is answered once each time, with or without an echo") {
