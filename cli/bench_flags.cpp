@@ -96,7 +96,7 @@ BenchSpec BenchFlags::spec(bool plays_trace) const {
   const char* inherited_token = std::getenv("METERSIM_TOKEN");
   spec.token = token.empty() && inherited_token != nullptr ? inherited_token : token;
   if (const Framing* chosen = framing.framing()) spec.framing = chosen;
-  if (!clock.empty()) spec.clock_speed = parse_clock_speed(clock);
+  if (!clock.empty()) spec.clock_speed = read_flag("--clock", clock, parse_clock_speed);
   if (!seed.empty()) spec.seed = static_cast<Seed>(integer_flag("--seed", seed, 0, INT64_MAX));
   if (!spec.seed) spec.seed = Seed{std::random_device()() % 1'000'000};
   if (!state.empty()) spec.state = state;

@@ -58,6 +58,16 @@ struct Command::Parser {
     return {named, depth};
   }
 
+  /// "; it belongs to run and gauntlet", if the command lacks the flag and others beside it have it. Else nothing.
+  [[nodiscard]] std::string owners_of(const Node& given, std::string_view flag) const {
+    std::vector<std::string> owners;
+    for (const Node& node : nodes) {
+      if (node.app->get_parent() == given.app->get_parent() && node.syntax().has(flag))
+        owners.push_back(node.app->get_name());
+    }
+    return owners.empty() || given.syntax().has(flag) ? "" : "; it belongs to " + join(owners, " and ");
+  }
+
   [[nodiscard]] const Node& deepest_given() const {
     const Node* given = &nodes.front();
     for (const Node& node : nodes) {
@@ -75,13 +85,14 @@ std::string without_double_gaps(std::string help) {
   return help.ends_with('\n') ? help : help + '\n';
 }
 
-std::string describe_extra(const CLI::App& app, const std::string& word) {
+std::string describe_extra(const CLI::App& app, const std::string& word, const std::string& owners) {
   std::vector<std::string> names;
   if (word.starts_with('-')) {
     for (const CLI::Option* option : app.get_options()) {
       for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
     }
-    return fmt::format("unknown flag {}{}", word, did_you_mean(split(word, '=')[0], {names.begin(), names.end()}));
+    const std::string nearest = did_you_mean(split(word, '=')[0], {names.begin(), names.end()});
+    return fmt::format("unknown flag {}{}", word, owners.empty() ? nearest : owners);
   }
   for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
   if (names.empty()) return fmt::format("unexpected argument \"{}\"", word);
@@ -162,9 +173,10 @@ int Command::run(std::vector<std::string> arguments) const {
   } catch (const CLI::ParseError& error) {
     const Node& given = parser_->deepest_given();
     const std::vector<std::string> extras = parser_->app.remaining(true);
-    throw InputError(fmt::format("{}\nSee `{} --help`.",
-                                 extras.empty() ? error.what() : describe_extra(*given.app, extras.front()),
-                                 given.path));
+    std::string cause = error.what();
+    if (!extras.empty())
+      cause = describe_extra(*given.app, extras.front(), parser_->owners_of(given, split(extras.front(), '=')[0]));
+    throw InputError(fmt::format("{}\nSee `{} --help`.", cause, given.path));
   }
   const Node& given = parser_->deepest_given();
   if (given.action) return given.action();

@@ -18,7 +18,7 @@ namespace {
 struct Foreign {
   const Syntax& syntax;
   std::string value;  ///< May be empty.
-  std::string meter;  ///< The last that was named before it, without a unit id, or an example.
+  std::string meter;  ///< The last that was named before it, without a unit id.
 
   [[nodiscard]] std::string number_or(std::string_view example) const {
     return parse_integer(value) ? value : std::string(example);
@@ -77,6 +77,10 @@ std::string advise_on_meter(const Foreign& given) {
   return given.syntax.has("--meter") ? "write --meter " + meter : "";
 }
 
+std::string advise_on_ascii(const Foreign& given) {
+  return given.syntax.has("--framing") ? "write --framing ascii" : "";
+}
+
 struct Habit {
   std::string_view flags;  ///< With spaces between.
   std::string (*advise)(const Foreign&) = nullptr;
@@ -89,6 +93,7 @@ constexpr std::array habits{
     Habit{"--host --ip --bind --listen", advise_on_host},
     Habit{"--baud --baudrate --baud-rate --bps -b --parity --stopbits --stop-bits --databits --data-bits --bytesize",
           advise_on_line},
+    Habit{"--ascii", advise_on_ascii},
     Habit{"--meter --profile --model", advise_on_meter}};
 
 std::string advise_on_flag(const std::string& flag, const Foreign& given) {
@@ -112,6 +117,10 @@ std::string advise_on_stray_word(const Foreign& given) {
   if (is_file) return {};
   if (is_windows_port(word)) return explain_windows_port(word);
   if (is_device) return fmt::format("{} is no meter; {}", word, advise_on_device(given));
+  const std::size_t colon = word.rfind(':');
+  const bool has_unit_after_colon =
+      colon != std::string::npos && parse_integer(word.substr(colon + 1)).value_or(UINT16_MAX) <= UINT8_MAX;
+  if (has_unit_after_colon) return advise_on_unit({given.syntax, word.substr(colon + 1), word.substr(0, colon)});
   const auto number = parse_integer(word);
   if (!number) return {};
   return fmt::format("{} is no meter; {}", word, *number <= UINT8_MAX ? advise_on_unit(given) : advise_on_port(given));
@@ -131,6 +140,23 @@ bool is_program(const std::string& word) {
                              [&](std::string_view folder) { return can_run(fmt::format("{}/{}", folder, word)); });
 }
 
+/// For the word after a flag that takes a value.
+std::string advise_on_value(const Syntax& syntax, const std::string& flag, const std::string& value) {
+  if (value.starts_with("--") && syntax.has(value))
+    return fmt::format("{} needs a value, and {} follows it", flag, value);
+  const bool lacks_equals = (flag == "--set" || flag == "--start") && value.find('=') == std::string::npos;
+  return lacks_equals ? fmt::format("{0} {1}: write {0} {1}=VALUE, with no space", flag, value) : "";
+}
+
+/// For the words after --.
+std::string advise_on_master(const Syntax& syntax, std::span<const std::string> words) {
+  if (words.empty() || !syntax.takes_meters) return {};
+  if (!syntax.takes_master) return is_program(words.front()) ? "to start a master too, use `metersim run`" : "";
+  const std::string& first = words.front();
+  const bool is_quoted_whole = !is_program(first) && is_program(first.substr(0, first.find(' ')));
+  return is_quoted_whole ? "write the master's command without quotes around it, or after sh -c" : "";
+}
+
 std::string advise_on_dashes(const Syntax& syntax, std::span<const std::string> arguments, std::size_t command_at) {
   std::string line = syntax.command;
   for (std::size_t i = 0; i < arguments.size(); ++i)
@@ -142,10 +168,11 @@ std::string advise_on_dashes(const Syntax& syntax, std::span<const std::string> 
 
 std::string hint_for(const Syntax& syntax, std::span<const std::string> arguments) {
   const bool lacks_dashes = syntax.takes_master && std::ranges::count(arguments, "--") == 0;
-  std::string meter = "ohr-d23";
+  std::string meter = "METER";
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     const std::string& word = arguments[i];
-    if (word == "--" || word == "--help" || word == "-h") break;
+    if (word == "--") return advise_on_master(syntax, arguments.subspan(i + 1));
+    if (word == "--help" || word == "-h") break;
     if (!word.starts_with('-') || word == "-") {
       if (lacks_dashes && is_program(word)) return advise_on_dashes(syntax, arguments, i);
       if (!syntax.takes_meters) continue;
@@ -159,7 +186,9 @@ std::string hint_for(const Syntax& syntax, std::span<const std::string> argument
     // A command that takes meters has --unit only to pick a device from a trace.
     const bool lacks_trace = flag == "--unit" && syntax.takes_meters && std::ranges::none_of(arguments, names_trace);
     if (const auto known = syntax.flags.find(flag); known != syntax.flags.end() && !lacks_trace) {
-      if (known->second && !has_value_attached) ++i;
+      const bool has_value_next = known->second && !has_value_attached && i + 1 < arguments.size();
+      if (std::string advice = has_value_next ? advise_on_value(syntax, flag, arguments[++i]) : ""; !advice.empty())
+        return advice;
       continue;
     }
     const bool has_value_next = i + 1 < arguments.size() && !arguments[i + 1].starts_with('-');

@@ -2,12 +2,14 @@
 
 #include "sim/base/error.hpp"
 #include "sim/base/text.hpp"
+#include "sim/bench/clock.hpp"
 
 namespace metersim::cli {
 
 std::optional<Duration> seconds_flag(const std::string& name, const std::string& text) {
   if (text.empty()) return std::nullopt;
-  return from_seconds(number_flag(name, text, 0.001, 1e7));
+  const auto with_unit = parse_seconds(text);
+  return from_seconds(number_flag(name, with_unit ? format_number(*with_unit) : text, 0.001, 1e7));
 }
 
 void MasterFlags::add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help) {

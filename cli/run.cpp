@@ -109,7 +109,8 @@ void add_run(const Command& root) {
   master.option("--for", "SECONDS", flags->lifetime, "Stop a daemon after this long, as a normal end");
   verdict.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
   verdict.option("--allow", "REASON", flags->demands.allowed, "Exempt a finding, such as half_read, from --strict");
-  verdict.flag("--expect-traffic", flags->demands.traffic, "Fail if no request came, or if a fault never fired");
+  verdict.flag("--expect-traffic", flags->demands.traffic,
+               "Fail if no request reached a meter, or a fault or step never acted");
   verdict.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
   verdict.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes,
                  "Fail unless this value was written, or this command given");

@@ -21,15 +21,24 @@ bool is_unfinished_frame(const Exchange& exchange) {
   });
 }
 
-/// A pass says nothing of what the master would have made of the steps that it did not live to see.
-Result judge_scenario(const ScenarioPlayer& scenario) {
+/// Why the master did not meet all of the scenario. Empty if it did.
+std::string shortfall_of(const ScenarioPlayer& scenario) {
+  if (!scenario.first_failure().empty()) return "a step of the scenario failed: " + scenario.first_failure();
   const auto unreached = scenario.unreached();
-  if (unreached.empty()) return {.name = "scenario"};
-  const std::string first = format_number(to_seconds(unreached.front().time.time_since_epoch()));
-  return {.name = "scenario",
-          .status = Status::skipped,
-          .message = fmt::format("the run ended before {} of the scenario, from {} s on",
-                                 counted(unreached.size(), "step"), first)};
+  if (unreached.empty()) return {};
+  return fmt::format("the run ended before {} of the scenario, from {} s on", counted(unreached.size(), "step"),
+                     format_number(to_seconds(unreached.front().time.time_since_epoch())));
+}
+
+/// Whether a meter, a trace or a fault had the request to answer. A refusal counts, as it says something of the master.
+bool has_reached_a_device(const Exchange& exchange) {
+  if (exchange.request.message == nullptr) return false;
+  if (!exchange.faults.empty()) return true;
+  const Cause cause = exchange.cause();
+  if (cause == Incident::broadcast) return exchange.answer.meter != nullptr;
+  constexpr std::array<Cause, 6> unheard{Incident::absent_unit,  Incident::wrong_protocol, Incident::line_mismatch,
+                                         Incident::not_recorded, Incident::other_device,   Incident::no_gap};
+  return std::ranges::count(unheard, cause) == 0;
 }
 
 }  // namespace
@@ -76,6 +85,7 @@ void Conduct::observe(const Exchange& exchange) {
     return;
   }
   requests_ += exchange.request.message != nullptr ? 1 : 0;
+  has_reached_a_device_ = has_reached_a_device_ || has_reached_a_device(exchange);
   served_.coverage.observe(exchange);
   findings_.observe(exchange);
   for (const Meter* meter : exchange.answer.served_by) {
@@ -188,16 +198,18 @@ Result Conduct::judge_traffic(std::string name, bool took_place, std::string oth
 }
 
 std::vector<Result> Conduct::judge(const Ending& ending) const {
-  const bool had_requests = requests_ > 0;
   std::vector<Result> results{judge_command(ending), judge_findings()};
-  if (demands_.traffic) results.push_back(judge_traffic("expect-traffic", had_requests, traffic_text()));
+  if (demands_.traffic) results.push_back(judge_traffic("expect-traffic", has_reached_a_device_, traffic_text()));
   for (const Expectation& expectation : expectations_) results.push_back(expectation.judge(served_));
   for (const FaultRecord& fault : bench_.fault_records())
     results.push_back(judge_traffic("fault " + fault.text, fault.fired > 0, fault.text + " never fired"));
-  if (!bench_.scenario().steps().empty()) results.push_back(judge_scenario(bench_.scenario()));
+  if (!bench_.scenario().steps().empty()) {
+    const std::string shortfall = shortfall_of(bench_.scenario());
+    results.push_back(judge_traffic("scenario", shortfall.empty(), shortfall));
+  }
   for (Result& result : results) {
     result.suite = "metersim run";
-    if (had_requests || result.status == Status::failed) continue;
+    if (has_reached_a_device_ || result.status == Status::failed) continue;
     result.status = Status::skipped;
     result.message = traffic_text() + ", so nothing was tested";
   }
@@ -205,7 +217,8 @@ std::vector<Result> Conduct::judge(const Ending& ending) const {
 }
 
 std::string Conduct::traffic_text() const {
-  if (requests_ > 0) return counted(requests_, "request");
+  if (has_reached_a_device_) return counted(requests_, "request");
+  if (requests_ > 0) return counted(requests_, "request") + ", but none reached a meter";
   return findings_.all().empty() ? "no request reached the bus" : "no valid request reached the bus";
 }
 

@@ -29,7 +29,7 @@ class Conduct final : public Observer {
   void note_stop() { is_stopping_ = true; }
 
   /// One result for the command, one for its conduct, and one for each expectation and fault and for a scenario. None
-  /// passes if no request came.
+  /// passes if no request reached a meter.
   [[nodiscard]] std::vector<Result> judge(const Ending& ending) const;
   /// Findings, faults, the values read and written, and the verdict.
   [[nodiscard]] std::string report(const Ending& ending, bool colour) const;
@@ -54,6 +54,7 @@ class Conduct final : public Observer {
   MasterFindings findings_;
   std::size_t requests_ = 0;
   std::size_t frames_cut_by_stop_ = 0;
+  bool has_reached_a_device_ = false;
   bool is_stopping_ = false;
 };
 

@@ -208,6 +208,7 @@ std::string Upstream::why_stale(const Message& reply) const {
 
 void Upstream::receive_serial(ByteView bytes) {
   if (!busy_) {
+    unanswered_.clear();
     if (is_converting()) report_("the target sent bytes while no request was open: " + to_hex(bytes));
     return;
   }
@@ -225,6 +226,14 @@ void Upstream::receive_serial(ByteView bytes) {
 bool Upstream::pass_serial_reply() {
   const auto reply = find_serial_reply(arrived_, framing());
   if (!reply) return false;
+  const Bytes unanswered = std::exchange(unanswered_, {});
+  if (is_converting() && !unanswered.empty() && unanswered != sent_ &&
+      framing().begins_reply_to(unanswered, arrived_)) {
+    report_(fmt::format(
+        "{} was passed on, but may be the late reply to {}, which got none; a serial reply names no request, "
+        "so give a --timeout that is longer than the meter ever takes",
+        to_hex(arrived_), to_hex(unanswered)));
+  }
   pass_converted(*reply);
   end_turn();
   return true;
@@ -245,6 +254,7 @@ void Upstream::end_turn() {
 void Upstream::give_up() {
   // What began like a longer reply was not one, and may hide the real one.
   if (pass_serial_reply()) return;
+  if (busy_ && arrived_.empty()) unanswered_ = sent_;
   if (!arrived_.empty() && is_converting()) {
     report_("the target's reply is damaged, so it cannot be converted: " + to_hex(arrived_));
   }

@@ -85,6 +85,7 @@ class Upstream final : private Responder {
   bool busy_ = false;       ///< Its reply is still awaited.
   Header request_;          ///< Of its last request that was converted.
   Bytes sent_;              ///< The last bytes that went to the target.
+  Bytes unanswered_;        ///< A request to a serial target whose reply may yet come.
   Instant give_up_at_{};
   Bytes arrived_;
   MbapFramer framer_;

@@ -18,6 +18,8 @@ class EchoCheck {
   [[nodiscard]] ByteView after_echo(ByteView request, ByteView arrived, const Dialects& dialects) const;
   /// Learns from all that came for a request, and gives the target's part in it.
   Reply reply_in(ByteView request, ByteView arrived, const Dialects& dialects);
+  /// An echo that came after the wait would be taken for the next request's reply.
+  [[nodiscard]] Duration least_wait() const { return seen_ == Echo::absent ? Duration::zero() : EchoFilter::patience; }
   /// Whether --local-echo was given for an adapter that has shown no echo.
   [[nodiscard]] bool is_wrongly_declared() const { return is_declared_ && seen_ == Echo::absent; }
 

@@ -82,9 +82,10 @@ class TargetDevice final : public Device {
   Bytes send_and_collect(const Framing& framing, ByteView request, const Dialects& dialects) {
     const auto reply_in = [&](ByteView bytes) { return echo_ ? echo_->after_echo(request, bytes, dialects) : bytes; };
     const Duration on_the_line = is_serial_device() ? target_.line.time_of(request.size()) : Duration::zero();
+    const Duration wait = std::max(target_.timeout, echo_ ? echo_->least_wait() : Duration::zero());
     client_->write(request);
     Bytes arrived = client_->read([&](ByteView bytes) { return is_whole_reply(framing, reply_in(bytes), dialects); },
-                                  target_.timeout + on_the_line);
+                                  wait + on_the_line);
     if (arrived.empty()) return arrived;
     // Surplus bytes, or the rest of a long reply on a slow line.
     append(arrived, read_until_quiet(framing.is_valid(reply_in(arrived)) ? short_pause() : long_pause()));

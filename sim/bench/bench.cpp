@@ -18,7 +18,7 @@ Bench::Bench(const BenchSpec& spec, SavedState saved)
   std::vector<std::vector<Meter>> meters = make_meters(spec, *spec.profiles);
   for (const BusSpec& bus : spec.buses) {
     BusOptions options = spec.options;
-    if (bus.line) options.line_without_meters = bus.line->settings;
+    if (bus.line) options.given_line = bus.line->settings;
     Timekeeper& timekeeper = *this;
     Bus& made =
         *buses_.emplace_back(std::make_unique<Bus>(bus.name, std::move(meters[buses_.size()]), options, timekeeper));
@@ -220,6 +220,11 @@ void Bench::reboot(const Bus& bus, const Meter& meter, Instant now) const {
 }
 
 void Bench::reset(Instant now) {
+  start_again(now);
+  for (BenchListener* listener : listeners_) listener->after_reset();
+}
+
+void Bench::start_again(Instant now) {
   clock_ = Clock(spec_.clock_speed);
   clock_.set(MeterTime{}, now);
   std::vector<std::vector<Meter>> before;
@@ -230,7 +235,6 @@ void Bench::reset(Instant now) {
   for (const auto& responder : responders_) responder->reset();
   power_on();
   for (std::size_t i = 0; i < buses_.size(); ++i) follow_lines(*buses_[i], before[i]);
-  for (BenchListener* listener : listeners_) listener->after_reset();
 }
 
 }  // namespace metersim

@@ -65,8 +65,8 @@ class Bench final : private Timekeeper {
   [[nodiscard]] std::set<std::string> profile_files() const;
   /// Throws an InputError if no reload could ever succeed.
   void check_reloadable() const;
-  /// Whether the files are valid as they are now. It changes nothing.
-  [[nodiscard]] bool can_load_profiles() const;
+  /// What is wrong with the files as they are now; empty if nothing is. It changes nothing.
+  [[nodiscard]] std::string error_in_profiles() const;
   /// Reads the profiles again. The meters keep their place, their ids and as much of their state as still fits.
   Reload reload(Instant now);
 
@@ -86,6 +86,8 @@ class Bench final : private Timekeeper {
   friend class ScenarioPlayer;
 
   void bring_up_to_date(Meter& meter, Instant now) override { catch_up(meter, now); }
+  /// A reset that listeners do not hear of, so that their records of what masters did stay.
+  void start_again(Instant now);
   /// Returns warnings.
   std::vector<std::string> power_on();
   const Fault& add_fault(const FaultSpec& spec, std::uint64_t id);

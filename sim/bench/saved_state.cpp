@@ -118,8 +118,7 @@ std::string SavedState::updated(const std::vector<std::unique_ptr<Bus>>& buses) 
       present.insert(meter.id());
       json.key(meter.id()).object();
       for (const Register& value : meter.profile().values) {
-        const bool lasts = !value.is_volatile && (value.is<Counter>() || meter.values().is_written(value));
-        if (lasts) write_value(json, meter.values().own(value));
+        if (meter.values().lasts(value)) write_value(json, meter.values().own(value));
       }
       json.end();
     }

@@ -50,6 +50,7 @@ std::vector<std::pair<const Bus*, const Meter*>> meters_called(const Bench& benc
       ids.emplace_back(meter.id());
     }
   }
+  if (ids.empty()) throw InputError("this step needs a METER; a trace has no values and cannot reboot");
   if (found.empty()) throw InputError(fmt::format("there is no meter \"{}\"{}", word, suggest(word, ids)));
   return found;
 }
@@ -109,7 +110,7 @@ void ScenarioPlayer::carry_out_due(Instant now) {
       live_through(*reached_at);
     } catch (const InputError& error) {
       // Only a step's own jump can fail here, and nobody waits for its result.
-      for (BenchListener* listener : bench_.listeners_) listener->after_step(*latest_, now, error.what());
+      report(now, error.what());
     }
   }
 }
@@ -149,6 +150,12 @@ void ScenarioPlayer::take_next_step(Instant now) {
   } catch (const InputError& error) {
     problem = error.what();
   }
+  report(now, problem);
+}
+
+void ScenarioPlayer::report(Instant now, std::string_view problem) {
+  if (!problem.empty() && first_failure_.empty())
+    first_failure_ = fmt::format("{}: {}", latest_->source.place, problem);
   for (BenchListener* listener : bench_.listeners_) listener->after_step(*latest_, now, problem);
 }
 
@@ -190,6 +197,6 @@ void ScenarioPlayer::apply(const change::Reload& /*reload*/, Instant now) {
   if (!bench_.reload(now).error.empty()) throw InputError("the profiles cannot be read");
 }
 
-void ScenarioPlayer::apply(const change::Reset& /*reset*/, Instant now) { bench_.reset(now); }
+void ScenarioPlayer::apply(const change::Reset& /*reset*/, Instant now) { bench_.start_again(now); }
 
 }  // namespace metersim

@@ -17,6 +17,8 @@ class ScenarioPlayer {
   [[nodiscard]] std::span<const ScenarioStep> steps() const { return steps_; }
   /// Those that have never been carried out, in any round.
   [[nodiscard]] std::span<const ScenarioStep> unreached() const { return steps().subspan(furthest_); }
+  /// The place and the problem of the first step that failed. Empty if none has.
+  [[nodiscard]] const std::string& first_failure() const { return first_failure_; }
   /// How many of its steps add a fault.
   [[nodiscard]] std::uint64_t fault_count() const;
 
@@ -35,6 +37,7 @@ class ScenarioPlayer {
   /// All that happens at one instant of real time: the steps that are due, and the jumps that are owed.
   void live_through(Instant now);
   void take_next_step(Instant now);
+  void report(Instant now, std::string_view problem);
 
   void apply(const change::Set& set, Instant now);
   void apply(const change::AddFault& fault, Instant now);
@@ -51,6 +54,7 @@ class ScenarioPlayer {
   std::size_t furthest_ = 0;
   std::uint64_t next_fault_id_ = 0;
   Duration owed_jump_{};
+  std::string first_failure_;
   const ScenarioStep* latest_ = nullptr;
 };
 

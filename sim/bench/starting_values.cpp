@@ -1,5 +1,9 @@
 #include "sim/bench/starting_values.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
 #include "sim/bench/assignment.hpp"
 #include "sim/meter/line_setting.hpp"
 
@@ -22,6 +26,16 @@ std::string put_on_line(Meter& meter, const GivenLine& line) {
   }
 }
 
+/// A device has one line, and cannot see the master's. Empty if all is well.
+std::string warn_of_mixed_lines(const Bus& bus, const BusSpec& spec) {
+  const bool has_device = std::ranges::count(spec.links, LinkKind::serial, &LinkSpec::kind) > 0;
+  const auto other =
+      std::ranges::find_if(bus.meters(), [&](const Meter& meter) { return !meter.line().agrees_with(bus.line()); });
+  if (!has_device || other == bus.meters().end()) return {};
+  return fmt::format("the serial device uses {}, and {} answers on it though it is set to {}; --line sets all meters",
+                     to_text(bus.line()), other->id(), to_text(other->line()));
+}
+
 }  // namespace
 
 std::set<std::string> give_starting_values(Bus& bus, const BusSpec& spec, const SavedState& saved, Misfit misfit) {
@@ -40,6 +54,7 @@ std::set<std::string> give_starting_values(Bus& bus, const BusSpec& spec, const 
     if (spec.line) attempt(misfit, [&] { warnings.insert(put_on_line(meter, *spec.line)); });
     meter.power_on();
   }
+  warnings.insert(warn_of_mixed_lines(bus, spec));
   warnings.erase("");
   bus.reindex();
   return warnings;

@@ -7,8 +7,8 @@ namespace metersim {
 
 /// A meter whose line settings are not the master's.
 struct LineMismatch {
-  const Meter* meter = nullptr;
-  LineSettings wanted;  ///< The meter's, when the request came.
+  const Meter* meter = nullptr;  ///< Null for the device of a trace.
+  LineSettings wanted;           ///< The meter's, when the request came.
 };
 
 /// What the meters of a bus made of a request. It points into the bus, and is good until that is next asked.

@@ -9,8 +9,8 @@ struct BusOptions {
   bool silent_gateway = false;
   /// Keep the timing of a serial line, and stay silent when the master's settings differ.
   bool real_line = false;
-  /// What a new link starts with while the bus has no meter, as when it only plays a trace.
-  LineSettings line_without_meters;
+  /// The line that the user gave. A trace has none of its own, so only this one binds a master while that plays.
+  std::optional<LineSettings> given_line;
 };
 
 /// Gives meters their time.
@@ -46,7 +46,7 @@ class Bus final : public Dialects {
   void carry_out_due(Instant now) { clock_.carry_out_due(now); }
   /// The first meter's settings, which a new link starts with.
   [[nodiscard]] LineSettings line() const {
-    return meters_.empty() ? options_.line_without_meters : meters_.front().line();
+    return meters_.empty() ? options_.given_line.value_or(LineSettings{}) : meters_.front().line();
   }
   /// It must stay alive while requests come.
   void set_saver(StateSaver* saver) { saver_ = saver; }

@@ -9,7 +9,7 @@ namespace metersim {
 namespace {
 
 constexpr Duration watch_interval = std::chrono::milliseconds(100);
-constexpr Duration watch_retry_interval = std::chrono::seconds(2);
+constexpr Duration watch_retry_interval = std::chrono::milliseconds(500);
 
 std::string stamp_of(const std::string& path) {
   struct stat status {};
@@ -37,9 +37,9 @@ void ProfileWatch::look() {
   const Stamps before = std::exchange(seen_, stamps());
   if (seen_ == before && seen_ != loaded_) {
     reload();
-  } else if (retry_at_ && loop_.now() >= *retry_at_) {
+  } else if (!error_.empty() && loop_.now() >= retry_at_) {
     retry_at_ = loop_.now() + watch_retry_interval;
-    if (bench_.can_load_profiles()) reload();
+    if (bench_.error_in_profiles() != error_) reload();
   }
   timer_.set(loop_.now() + watch_interval);
 }
@@ -48,9 +48,9 @@ void ProfileWatch::reload() {
   bench_.carry_out_due(loop_.now());
   const bool has_failed = !bench_.reload(loop_.now()).error.empty();
   upkeep_.reschedule();
-  // The fault may lie in a file that the old profiles did not use, and that is therefore not watched.
-  const bool is_worth_retrying = has_failed && !bench_.can_load_profiles();
-  retry_at_ = is_worth_retrying ? std::optional(loop_.now() + watch_retry_interval) : std::nullopt;
+  // The mistake may lie in a file that the old profiles did not use, and that is therefore not watched.
+  error_ = has_failed ? bench_.error_in_profiles() : "";
+  retry_at_ = loop_.now() + watch_retry_interval;
   // A save during the reload must still count, so files that were watched before keep their old stamps.
   loaded_ = stamps();
   for (auto& [path, stamp] : loaded_) {

@@ -26,7 +26,8 @@ class ProfileWatch {
   Upkeep& upkeep_;
   Stamps loaded_;
   Stamps seen_;
-  std::optional<Instant> retry_at_;  ///< While the files are broken.
+  std::string error_;  ///< In the files, when they were last read.
+  Instant retry_at_{};
   Timer timer_;
 };
 

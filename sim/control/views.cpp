@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "sim/explain/fields.hpp"
 
 namespace metersim::views {
@@ -89,7 +91,9 @@ std::string links(const Site* site) {
   for (const Site::Group& group : site->groups()) {
     for (const auto& link : group.links) {
       json.object().key("bus").text(group.name).key("kind").text(name_of(link->kind()));
-      json.key("address").text(link->address()).end();
+      // A path must work from any folder.
+      const bool is_path = !type_of(link->kind()).is_socket();
+      json.key("address").text(is_path ? std::filesystem::absolute(link->address()).string() : link->address()).end();
     }
   }
   json.end();

@@ -55,8 +55,8 @@ std::string shortened(const Framing& framing, ByteView bytes) {
 
 std::string explain_line(const Exchange& exchange) {
   const LineMismatch& mismatch = *exchange.answer.mismatch;
-  return fmt::format("the master uses {} and {} uses {}", to_text(*exchange.request.master_line), mismatch.meter->id(),
-                     to_text(mismatch.wanted));
+  return fmt::format("the master uses {} and {} uses {}", to_text(*exchange.request.master_line),
+                     mismatch.meter == nullptr ? "the trace's device" : mismatch.meter->id(), to_text(mismatch.wanted));
 }
 
 std::string explain_gap(const Exchange& exchange) {

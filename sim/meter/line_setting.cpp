@@ -5,27 +5,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/profile/dependencies.hpp"
+
 namespace metersim {
 namespace {
 
 /// The stored values that decide the meter's line, directly or through formulas.
 std::vector<const Register*> line_settings_of(const Profile& profile) {
   std::vector<ValueId> ids;
-  const auto add_inputs = [&](const Formula& formula) {
-    for (const ValueId id : formula.inputs()) {
-      if (std::ranges::count(ids, id) == 0) ids.push_back(id);
-    }
-  };
   if (profile.dlt645 && profile.dlt645->baud) ids.push_back(*profile.dlt645->baud);
-  for (const Formula* rule : {&profile.port.baud, &profile.port.parity, &profile.port.stop_bits}) add_inputs(*rule);
-  std::vector<const Register*> settings;
-  // NOLINTNEXTLINE(modernize-loop-convert): the list grows meanwhile.
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    const Register& value = profile[ids[i]];
-    if (const auto* formula = std::get_if<Formula>(&value.behaviour)) add_inputs(*formula);
-    if (value.only_stores()) settings.push_back(&value);
-  }
-  return settings;
+  for (const Formula* rule : {&profile.port.baud, &profile.port.parity, &profile.port.stop_bits})
+    ids.insert(ids.end(), rule->inputs().begin(), rule->inputs().end());
+  return stored_values_behind(profile, ids);
 }
 
 /// What is worth trying: each choice, or else the small codes and the baud rate in the units that meters use.
@@ -52,13 +43,12 @@ bool differ_only_in_line(Port a, const Port& b) {
 }
 
 void choose_best(Meter& meter, const Register& setting, const LineSettings& line) {
-  const Assignment how = meter.values().is_written(setting) ? Assignment::kept : Assignment::start;
   for (const double number : candidates_for(setting, line)) {
     Setting candidate{&setting, Bytes(setting.codec.size())};
     setting.codec.encode(number, candidate.contents);
     candidate.number = setting.number_in(candidate.contents);
     Meter trial = meter;
-    trial.apply({&candidate, 1}, how);
+    trial.apply({&candidate, 1}, Assignment::start);
     const bool is_nearer = likeness(trial.line(), line) > likeness(meter.line(), line);
     if (is_nearer && differ_only_in_line(trial.port(), meter.port())) meter = std::move(trial);
   }
@@ -71,11 +61,18 @@ std::string set_line(Meter& meter, const LineSettings& line) {
   static_cast<void>(parse_line_for(framing, to_text(line)));
   const std::vector<const Register*> settings = line_settings_of(meter.profile());
   for (const Register* setting : settings) {
-    if (meter.values().held(*setting) == nullptr) choose_best(meter, *setting, line);
+    const bool is_chosen = meter.values().held(*setting) != nullptr || meter.values().is_written(*setting);
+    if (!is_chosen) choose_best(meter, *setting, line);
   }
   const LineSettings own = meter.line();
-  const bool can_say_it = settings.empty() || meter.understands(framing, line);
+  // A user's profile with no line settings says nothing of what the real meter can do.
+  const bool is_silent_on_lines = settings.empty() && !meter.profile().files.empty();
+  const bool can_say_it = is_silent_on_lines || meter.understands(framing, line);
   meter.impose_line(line);
+  if (meter.line() != line) {
+    return fmt::format("{} uses {} and not {}, because a value of --set or of the state file says so", meter.id(),
+                       to_text(meter.line()), to_text(line));
+  }
   if (can_say_it) return {};
   return fmt::format("{} uses {} as asked, but its settings say {}; the real meter may not offer that line",
                      meter.profile().name, to_text(line), to_text(own));

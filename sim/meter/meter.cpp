@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "sim/profile/dependencies.hpp"
+
 namespace metersim {
 namespace {
 
@@ -72,6 +74,31 @@ void Meter::settle() {
   if (own_line_.parity != before.parity) port_.line.parity = own_line_.parity;
   if (own_line_.stop_bits != before.stop_bits) port_.line.stop_bits = own_line_.stop_bits;
   if (own_line_.data_bits != before.data_bits) port_.line.data_bits = own_line_.data_bits;
+  follow_chosen_settings(false);
+}
+
+void Meter::follow_chosen_settings(bool at_start) {
+  if (port_.line == own_line_) return;
+  const auto is_chosen = [&](const std::vector<ValueId>& inputs) {
+    return std::ranges::any_of(stored_values_behind(*profile_, inputs), [&](const Register* setting) {
+      const bool acts = at_start || !setting->after_reboot;
+      return values_.held(*setting) != nullptr || (values_.is_written(*setting) && acts);
+    });
+  };
+  if (port_.dlt645 && !port_.modbus) {
+    const auto& baud = profile_->dlt645->baud;
+    if (baud && is_chosen({*baud})) port_.line.baud = own_line_.baud;
+    return;
+  }
+  const PortRules& rules = profile_->port;
+  if (is_chosen(rules.baud.inputs())) port_.line.baud = own_line_.baud;
+  if (is_chosen(rules.parity.inputs())) port_.line.parity = own_line_.parity;
+  if (is_chosen(rules.stop_bits.inputs())) port_.line.stop_bits = own_line_.stop_bits;
+}
+
+void Meter::impose_line(const LineSettings& line) {
+  port_.line = line;
+  follow_chosen_settings(true);
 }
 
 bool Meter::understands(const Framing& framing, const LineSettings& master) const {
@@ -106,13 +133,15 @@ void Meter::restart() {
     values_.activate(value);
   }
   settle();
+  follow_chosen_settings(true);
 }
 
-void Meter::take_over(const Meter& old, std::vector<std::string>& lost) {
+void Meter::take_over(const Meter& old, std::vector<Loss>& lost) {
   values_.take_over(old.values_, lost);
   id_ = old.id_;
   writes_ = old.writes_;
   settle();
+  follow_chosen_settings(true);
 }
 
 void Meter::power_on() {

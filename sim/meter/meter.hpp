@@ -60,10 +60,10 @@ class Meter {
   }
   /// Applies settings at one instant. Throws an InputError for a cycle of formulas, and then changes nothing.
   void apply(std::span<const Setting> settings, Assignment how);
-  /// Uses this line from now on, whatever its settings say, until one of them changes.
-  void impose_line(const LineSettings& line) { port_.line = line; }
+  /// Uses this line from now on, but for any part of it whose setting is held or has been written, now or later.
+  void impose_line(const LineSettings& line);
   /// Takes the place of a meter with another version of the profile, and its id. See Values::take_over.
-  void take_over(const Meter& old, std::vector<std::string>& lost);
+  void take_over(const Meter& old, std::vector<Loss>& lost);
   /// See Values::power_on.
   void power_on();
   /// As after a loss of power: it forgets its volatile values, peaks and switch states, but for those that are held.
@@ -77,6 +77,8 @@ class Meter {
 
   void restore(const Register& value);
   void settle();
+  /// A written setting that needs a reboot counts only `at_start`.
+  void follow_chosen_settings(bool at_start);
   [[nodiscard]] LineSettings line_of_settings() const;
 
   ProfilePtr profile_;

@@ -11,7 +11,7 @@ struct Setting {
   Bytes contents;
   double number = 0;  ///< More exact than the contents, for a float or a counter.
   Formula formula;
-  /// The contents are bad data for masters to read. Formulas go on seeing the number that the value had.
+  /// The contents are bad data for masters to read. The value lives on behind them.
   bool is_bad_data = false;
   std::string text;  ///< As it was given, so that it can be read again for another profile.
 };

@@ -24,14 +24,32 @@ const Values::Override* Values::override_of(ValueId id) const {
   return found == overrides_.end() ? nullptr : &*found;
 }
 
+ByteView Values::good_contents(const Register& value) const {
+  return slots_[index_of(value.id)].masked ? ByteView(masks_.at(value.id).good_contents) : contents(value);
+}
+
+std::span<std::uint8_t> Values::good_contents(const Register& value) {
+  if (slots_[index_of(value.id)].masked) return masks_.at(value.id).good_contents;
+  return std::span(image_).subspan(value.offset, value.codec.size());
+}
+
+void Values::drop_mask(const Register& value) {
+  Slot& slot = slots_[index_of(value.id)];
+  if (!slot.masked) return;
+  std::ranges::copy(good_contents(value), image_.begin() + value.offset);
+  masks_.erase(value.id);
+  slot.masked = false;
+}
+
 const Setting* Values::held(const Register& value) const {
+  if (slots_[index_of(value.id)].masked) return &masks_.at(value.id).setting;
   const Override* found = slots_[index_of(value.id)].fixed ? override_of(value.id) : nullptr;
   return found == nullptr ? nullptr : &found->setting;
 }
 
 Setting Values::own(const Register& value) const {
   if (const Override* found = override_of(value.id)) return found->beneath;
-  return {&value, copy_of(contents(value)), number(value.id)};
+  return {&value, copy_of(good_contents(value)), number(value.id)};
 }
 
 void Values::set_number(const Register& value, double number) {
@@ -41,6 +59,7 @@ void Values::set_number(const Register& value, double number) {
 }
 
 void Values::set_contents(const Register& value, ByteView contents, double number) {
+  drop_mask(value);
   set_number(value, number);
   std::ranges::copy(contents, image_.begin() + value.offset);
   Slot& slot = slots_[index_of(value.id)];
@@ -83,7 +102,7 @@ void Values::activate(const Register& value) {
     entry.beneath.number = value.number_in(entry.beneath.contents);
     return;
   }
-  set_number(value, value.number_in(contents(value)));
+  set_number(value, value.number_in(good_contents(value)));
   slot.unencoded = false;
 }
 
@@ -96,6 +115,12 @@ void Values::restore(const Register& value) {
 void Values::hold(const Setting& setting) {
   const Register& value = *setting.value;
   Slot& slot = slots_[index_of(value.id)];
+  if (setting.is_bad_data) {
+    masks_[value.id] = {setting, copy_of(good_contents(value))};
+    slot.masked = true;
+    std::ranges::copy(setting.contents, image_.begin() + value.offset);
+    return;
+  }
   const Override* old = override_of(value.id);
   const bool reordering = setting.formula || (old != nullptr && old->setting.formula);
   Override entry{setting, own(value), old == nullptr ? slot.fixed : old->was_fixed, now_};
@@ -109,22 +134,19 @@ void Values::hold(const Setting& setting) {
     throw;
   }
   slot.fixed = true;
-  // A formula that gives the number beneath bad data must still replace the contents.
-  if (setting.formula) slot.unencoded = true;
-  if (!setting.formula) set_contents(value, setting.contents, setting.is_bad_data ? number(value.id) : setting.number);
+  drop_mask(value);
+  if (!setting.formula) set_contents(value, setting.contents, setting.number);
 }
 
 void Values::release(const Register& value) {
+  drop_mask(value);
   const Override* found = override_of(value.id);
   if (found == nullptr) return;
   const bool goes_on = value.is<Counter>() || value.is<Peak>();
   const Setting next = goes_on ? Setting{&value, copy_of(contents(value)), number(value.id)} : found->beneath;
-  const bool shows_bad_data = goes_on && found->setting.is_bad_data;
-  Slot& slot = slots_[index_of(value.id)];
-  slot.fixed = found->was_fixed;
+  slots_[index_of(value.id)].fixed = found->was_fixed;
   drop_override(value);
   set_contents(value, next.contents, next.number);
-  slot.unencoded = shows_bad_data;
 }
 
 void Values::power_on() {
@@ -161,8 +183,7 @@ void Values::encode_changes() {
       if (!slots_[index_of(id)].unencoded) continue;
       slots_[index_of(id)].unencoded = false;
       const Register& value = (*profile_)[id];
-      value.codec.encode(value.rolls_over ? value.codec.wrapped(number(id)) : number(id),
-                         std::span(image_).subspan(value.offset, value.codec.size()));
+      value.codec.encode(value.rolls_over ? value.codec.wrapped(number(id)) : number(id), good_contents(value));
     }
   }
 }

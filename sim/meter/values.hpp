@@ -5,6 +5,12 @@
 
 namespace metersim {
 
+/// Something of a meter's state that does not fit its new profile.
+struct Loss {
+  std::string text;
+  bool is_lasting = false;  ///< A state file would have held it.
+};
+
 /// A meter's values, and how they move with time. Each is kept as a number, for formulas, and as register contents, so
 /// that a read is a copy and what a master wrote comes back bit for bit.
 ///
@@ -22,12 +28,16 @@ class Values {
   }
   [[nodiscard]] std::span<const double> numbers() const { return numbers_; }
   [[nodiscard]] double number(ValueId id) const { return numbers_[index_of(id)]; }
-  /// The user's override, or null.
+  /// The user's override or bad data, or null.
   [[nodiscard]] const Setting* held(const Register& value) const;
   /// What the meter itself has, beneath any override.
   [[nodiscard]] Setting own(const Register& value) const;
   /// Whether it was stored since the start, and not restored since.
   [[nodiscard]] bool is_written(const Register& value) const { return slots_[index_of(value.id)].written; }
+  /// Whether it belongs in a state file.
+  [[nodiscard]] bool lasts(const Register& value) const {
+    return !value.is_volatile && (value.is<Counter>() || is_written(value));
+  }
   /// Whether formulas still see another number than its contents hold.
   [[nodiscard]] bool waits_for_reboot(const Register& value) const {
     return slots_[index_of(value.id)].waiting && held(value) == nullptr;
@@ -67,7 +77,7 @@ class Values {
   /// Forgets the peaks and switch states that the defaults led to, so that starting values count from the beginning.
   void power_on();
   /// Goes on, at the same time, from the values of another version of the profile. Adds to `lost` what does not fit.
-  void take_over(const Values& old, std::vector<std::string>& lost);
+  void take_over(const Values& old, std::vector<Loss>& lost);
   /// Works out all that follows from what has changed.
   void settle();
 
@@ -78,6 +88,7 @@ class Values {
     bool unencoded : 1 = false;  ///< Its contents lag behind its number.
     bool preset : 1 = false;     ///< It has been stored.
     bool written : 1 = false;
+    bool masked : 1 = false;   ///< Bad data stands in the image.
     bool waiting : 1 = false;  ///< Its number lags behind its contents, until a reboot.
   };
 
@@ -97,7 +108,16 @@ class Values {
     MeterTime since{};
   };
 
+  /// Bad data in the image, behind which the value lives on.
+  struct Mask {
+    Setting setting;
+    Bytes good_contents;
+  };
+
   // values.cpp
+  [[nodiscard]] ByteView good_contents(const Register& value) const;
+  std::span<std::uint8_t> good_contents(const Register& value);
+  void drop_mask(const Register& value);
   void set_number(const Register& value, double number);
   void set_contents(const Register& value, ByteView contents, double number);
   [[nodiscard]] const Override* override_of(ValueId id) const;
@@ -106,7 +126,8 @@ class Values {
   void encode_changes();
 
   // values_reload.cpp
-  void take_over_state(const Values& old, const Register& before, const Register& value);
+  /// Throws an InputError if it had a state that cannot go on.
+  void take_over_state(const Values& old, const Register& before);
 
   // values_time.cpp
   [[nodiscard]] std::span<const ValueId> order() const {
@@ -136,6 +157,7 @@ class Values {
   std::vector<Timer> timers_;
   Bytes image_;
   std::vector<Override> overrides_;
+  std::map<ValueId, Mask> masks_;
   std::vector<ValueId> own_order_;  ///< In place of the profile's, while an override has a formula.
 };
 

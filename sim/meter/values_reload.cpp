@@ -20,13 +20,16 @@ bool moves_by_itself(const Register& value) { return value.is<Counter>() || valu
 
 }  // namespace
 
-void Values::take_over_state(const Values& old, const Register& before, const Register& value) {
+void Values::take_over_state(const Values& old, const Register& before) {
   const Slot& old_slot = old.slots_[index_of(before.id)];
-  const bool has_same_behaviour = value.behaviour.index() == before.behaviour.index();
+  if (!old_slot.written && !moves_by_itself(before)) return;
+  const Register* found = profile_->find(before.name);
+  if (found == nullptr) throw InputError("the profile no longer has it");
+  const Register& value = *found;
+  if (value.behaviour.index() != before.behaviour.index()) throw InputError("it now behaves in another way");
   // Whoever edits the value that a counter starts from wants to see it.
   const bool has_same_start = value.number_in(value.initial) == before.number_in(before.initial);
-  const bool goes_on = old_slot.written || (moves_by_itself(value) && has_same_start);
-  if (!has_same_behaviour || !goes_on) return;
+  if (!old_slot.written && !has_same_start) throw InputError("its starting value was edited");
 
   const Setting own = old.own(before);
   const Bytes contents = converted(before, own.contents, value);
@@ -37,28 +40,34 @@ void Values::take_over_state(const Values& old, const Register& before, const Re
   if (has_running_timer) timers_[value.timer] = old.timers_[before.timer];
 }
 
-void Values::take_over(const Values& old, std::vector<std::string>& lost) {
+void Values::take_over(const Values& old, std::vector<Loss>& lost) {
   now_ = old.now_;
-  while (!overrides_.empty()) release(*overrides_.back().setting.value);
   for (const Register& value : profile_->values) {
+    release(value);
     if (value.is<Counter>() || value.is<Switch>()) timers_[value.timer] = {.since = now_, .base = number(value.id)};
     slots_[index_of(value.id)].stale = true;
-    const Register* before = old.profile_->find(value.name);
+  }
+  for (const Register& before : old.profile_->values) {
     try {
-      if (before != nullptr) take_over_state(old, *before, value);
+      take_over_state(old, before);
     } catch (const InputError& error) {
-      lost.push_back(fmt::format("{} starts anew: {}", value.name, error.what()));
+      const std::string shown = before.show(old.own(before).contents);
+      lost.push_back({fmt::format("{}={} is dropped: {}", before.name, shown, error.what()), old.lasts(before)});
     }
   }
+  const auto hold_again = [&](const Setting& setting) {
+    try {
+      hold(parse_setting(*profile_, setting.value->name, setting.text));
+      return true;
+    } catch (const InputError& error) {
+      lost.push_back({fmt::format("{}={} is no longer held: {}", setting.value->name, setting.text, error.what())});
+      return false;
+    }
+  };
   for (const Override& entry : old.overrides_) {
-    const std::string& name = entry.setting.value->name;
-    try {
-      hold(parse_setting(*profile_, name, entry.setting.text));
-      overrides_.back().since = entry.since;
-    } catch (const InputError& error) {
-      lost.push_back(fmt::format("{}={} is no longer held: {}", name, entry.setting.text, error.what()));
-    }
+    if (hold_again(entry.setting) && !overrides_.empty()) overrides_.back().since = entry.since;
   }
+  for (const auto& [id, mask] : old.masks_) hold_again(mask.setting);
 }
 
 }  // namespace metersim

@@ -1,6 +1,8 @@
 #include "sim/profile/dependencies.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <set>
 
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
@@ -59,6 +61,20 @@ std::string describe_cycle(const Profile& profile, const std::vector<ValueId>& c
   names.reserve(cycle.size());
   for (const ValueId id : cycle) names.push_back(profile[id].name);
   return "a cycle of formulas: " + join(names, " -> ");
+}
+
+std::vector<const Register*> stored_values_behind(const Profile& profile, std::span<const ValueId> ids) {
+  std::vector<const Register*> stored;
+  std::deque<ValueId> waiting(ids.begin(), ids.end());
+  std::set<ValueId> seen;
+  for (; !waiting.empty(); waiting.pop_front()) {
+    const Register& value = profile[waiting.front()];
+    if (!seen.insert(value.id).second) continue;
+    if (value.only_stores()) stored.push_back(&value);
+    if (const auto* formula = std::get_if<Formula>(&value.behaviour))
+      waiting.insert(waiting.end(), formula->inputs().begin(), formula->inputs().end());
+  }
+  return stored;
 }
 
 }  // namespace metersim

@@ -20,4 +20,7 @@ Ordering order_by_inputs(const Profile& profile, const std::function<std::vector
 /// "a cycle of formulas: a -> b -> a"
 std::string describe_cycle(const Profile& profile, const std::vector<ValueId>& cycle);
 
+/// The values that only store and that these are, or are worked out from through formulas.
+std::vector<const Register*> stored_values_behind(const Profile& profile, std::span<const ValueId> ids);
+
 }  // namespace metersim

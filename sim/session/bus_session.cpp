@@ -75,7 +75,10 @@ void BusSession::receive(ByteView bytes, Instant now) {
 void BusSession::note_echo(ByteView bytes, Instant now) { handle({bytes}, Incident::local_echo, now); }
 
 std::optional<Instant> BusSession::deadline() const {
-  return earliest({requests_.deadline(), outbox_.deadline(), bursts_ ? bursts_->deadline() : std::nullopt});
+  const bool waits_to_switch = new_line_ && outbox_.empty();
+  return earliest({requests_.deadline(), outbox_.deadline(),
+                   waits_to_switch ? std::optional(new_line_at_) : std::nullopt,
+                   bursts_ ? bursts_->deadline() : std::nullopt});
 }
 
 void BusSession::wake(Instant now) {
@@ -98,7 +101,7 @@ void BusSession::drain(Instant now) {
   }
   replied_in_batch_ = false;
   outbox_.send_due(now);
-  if (new_line_ && outbox_.empty()) {
+  if (new_line_ && outbox_.empty() && now >= new_line_at_) {
     peer_.follow_line(*new_line_);
     new_line_.reset();
   }
@@ -169,8 +172,17 @@ void BusSession::handle(const Piece& piece, Cause unheard, Instant now) {
     state_ = State::calm;
   }
   replied_in_batch_ = replied_in_batch_ || !exchange.answer.frame.empty();
-  if (exchange.answer.new_line) new_line_ = exchange.answer.new_line;
+  if (exchange.answer.new_line) plan_new_line(*exchange.answer.new_line, delivery, now);
   outbox_.add(delivery, now, exchange.answer.meter);
+}
+
+void BusSession::plan_new_line(const LineSettings& line, const Delivery& delivery, Instant now) {
+  new_line_ = line;
+  new_line_at_ = now;
+  if (!is_on_device() || delivery.chunks.empty()) return;
+  // A USB adapter may say that it has sent all while the reply is still in its own buffer.
+  const LineSettings old = device_line();
+  new_line_at_ += delivery.chunks.back().after + old.time_of(delivery.bytes().size()) + old.frame_gap();
 }
 
 void BusSession::keep_device_timing(Delivery& delivery, const Exchange& exchange) {

@@ -35,6 +35,7 @@ class BusSession final : public Session {
   void handle(const Piece& piece, Cause unheard, Instant now);
   [[nodiscard]] Arrival arrival_of(const Piece& piece, Instant now) const;
   void keep_line_timing(Delivery& delivery, const Exchange& exchange);
+  void plan_new_line(const LineSettings& line, const Delivery& delivery, Instant now);
   void keep_device_timing(Delivery& delivery, const Exchange& exchange);
   /// Whether a UART, and not this session, times the bytes on the wire.
   [[nodiscard]] bool is_on_device() const { return connection_.link == LinkKind::serial; }
@@ -54,6 +55,7 @@ class BusSession final : public Session {
   std::optional<LineSettings> master_line_;  ///< As seen when its bytes last came.
   bool replied_in_batch_ = false;            ///< So the master cannot have seen that reply yet.
   std::optional<LineSettings> new_line_;     ///< To switch to, once the reply is out.
+  Instant new_line_at_{};
   Instant request_began_{};
 };
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "sim/session/device_timing.hpp"
 #include "sim/wire/serial_frames.hpp"
 
 namespace metersim {
@@ -43,8 +42,7 @@ bool EchoFilter::far_end_may_send(ByteView bytes) const {
   return includes(last_heard_, bytes) || includes(bytes, last_heard_);
 }
 
-EchoFilter::Stretches EchoFilter::receive(ByteView bytes, Instant now) {
-  last_input_ = now;
+EchoFilter::Stretches EchoFilter::receive(ByteView bytes) {
   for (const std::uint8_t byte : bytes) {
     held_.push_back(byte);
     release_strangers();
@@ -109,10 +107,7 @@ void EchoFilter::take_copy() {
   const Sending sending = std::move(sendings_.front());
   sendings_.pop_front();
   if (!sending.is_ambiguous) echo_ = Echo::present;
-  const bool is_prompt = last_input_ <= sending.end + adapter_latency;
-  if (echo_ == Echo::unknown && !is_prompt) ++late_copies_;
-  const bool may_be_echo = expects_echo() || (echo_ == Echo::unknown && (is_prompt || suspects_slow_echo()));
-  if (!may_be_echo) return release(held_.size());
+  if (echo_ == Echo::absent) return release(held_.size());
   const Origin origin = echo_ == Echo::present ? Origin::echo : Origin::either;
   if (origin == Origin::either) note_heard(held_);
   found_.push_back({origin, std::exchange(held_, {})});

@@ -37,14 +37,11 @@ class EchoFilter {
   EchoFilter(Direction incoming, bool is_declared);
 
   void note_sent(ByteView bytes, Instant now, const LineSettings& line);
-  Stretches receive(ByteView bytes, Instant now);
+  Stretches receive(ByteView bytes);
   [[nodiscard]] std::optional<Instant> deadline() const;
   Stretches wake(Instant now);
 
   [[nodiscard]] Echo echo() const { return echo_; }
-  /// A late copy is most likely a master's next write. But if nothing else ever comes, it may be a loop through an
-  /// adapter with a long latency timer.
-  [[nodiscard]] bool suspects_slow_echo() const { return incoming_ == Direction::request && late_copies_ >= 4; }
   /// Takes evidence that the owner has found.
   void learn(Echo echo) { echo_ = echo; }
 
@@ -71,8 +68,6 @@ class EchoFilter {
   Echo echo_;
   std::deque<Sending> sendings_;
   Bytes held_;
-  std::size_t late_copies_ = 0;  ///< While nothing was known.
-  Instant last_input_{};
   Bytes last_heard_;          ///< What the far end sent, or may have sent, in its latest turn.
   bool has_replied_ = false;  ///< So what comes next begins another turn.
   Stretches found_;

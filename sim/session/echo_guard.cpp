@@ -38,7 +38,7 @@ class EchoGuard::Guard final : public Session, private Peer {
       // The far end has sent something else, so the copy was not its last word.
       drop_unproven(now);
     }
-    take(filter_.receive(bytes, now), now);
+    take(filter_.receive(bytes), now);
   }
 
   [[nodiscard]] std::optional<Instant> deadline() const override {
@@ -132,8 +132,7 @@ class EchoGuard::Guard final : public Session, private Peer {
   /// for.
   void begin_test(Instant now) {
     doubt_->is_tested = true;
-    const Duration wait = filter_.suspects_slow_echo() ? EchoFilter::patience : 2 * adapter_latency;
-    doubt_->until = now + settings().character_time() + wait;
+    doubt_->until = now + settings().character_time() + EchoFilter::patience;
     device_.send(test_byte());
   }
 

@@ -54,11 +54,23 @@ Answer ReplyMaker::answer(const Arrival& request, Cause unheard) {
     deliver_at_once({});
     return Answer({Incident::rebooting}, meter);
   }
+  if (is_request && bus_.options().real_line && mismatch_with_script(request)) {
+    deliver_at_once({});
+    Answer answer({Incident::line_mismatch});
+    answer.mismatch = mismatch_with_script(request);
+    return answer;
+  }
   if (!unheard && responder_.script() != nullptr) played_ = responder_.script()->play(request);
   if (played_) return answer_from_script(request);
   if (is_request) return answer_from_meters(request);
   deliver_at_once({});
   return Answer({unheard ? unheard : incident_of(Junk(carrier_of(link_), request.bytes, responder_))});
+}
+
+std::optional<LineMismatch> ReplyMaker::mismatch_with_script(const Arrival& request) const {
+  const bool can_compare = responder_.script() != nullptr && bus_.options().given_line && request.master_line;
+  if (!can_compare || bus_.line().agrees_with(*request.master_line)) return std::nullopt;
+  return LineMismatch{.wanted = bus_.line()};
 }
 
 Answer ReplyMaker::answer_from_script(const Arrival& request) {
@@ -72,6 +84,7 @@ Answer ReplyMaker::answer_from_script(const Arrival& request) {
   answer.frame = frame_;
   answer.line = request.master_line.value_or(bus_.line());
   if (request.message == nullptr) return answer;
+  answer.mismatch = mismatch_with_script(request);
   // The meter is there only to give the log its names.
   if (const auto meters = bus_.addressees(*request.message); meters.size() == 1) answer.meter = meters.front();
   // Faults start from one valid reply. What a trace has damaged already is left as it is.

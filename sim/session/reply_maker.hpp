@@ -22,6 +22,7 @@ class ReplyMaker {
 
  private:
   Answer answer(const Arrival& request, Cause unheard);
+  [[nodiscard]] std::optional<LineMismatch> mismatch_with_script(const Arrival& request) const;
   Answer answer_from_script(const Arrival& request);
   Answer answer_from_meters(const Arrival& request);
   const Meter* meter_to_bypass(const Message& request);

@@ -145,7 +145,7 @@ void exercise(const Meter& meter) {
   for (const Bytes& pdu : requests_for(meter.profile())) send(Header{&framings::rtu, live.unit()}.wrap(pdu));
   bus.reboot(live, link.now(), Duration::zero());
   // Formulas of time, and whatever a counter steers, cost in proportion to the jump.
-  clock.advance(live.values().is_varying() || meter.profile().counters_steer ? 2s : 10'000'000'000s);
+  lone.advance(live.values().is_varying() || meter.profile().counters_steer ? 2s : 10'000'000'000s);
   bus.meters().front().advance_to(clock.at(link.now()));
 }
 

@@ -80,7 +80,7 @@ class Run {
         accepted([&] { lone_.faults.emplace_back(parse_fault(text), lone_.faults.size() + 1, Seed{}); });
         break;
       case Step::set: accepted([&] { set(text); }); break;
-      case Step::jump: lone_.clock.advance(is_varying() ? 300ms : 1ms * amount * amount * amount); break;
+      case Step::jump: lone_.advance(is_varying() ? 300ms : 1ms * amount * amount * amount); break;
       default: finish(); connect();
     }
   }

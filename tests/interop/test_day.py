@@ -132,3 +132,33 @@ def test_run_refuses_a_reload_that_its_expectations_would_not_survive(metersim, 
     assert metersim("run", "acme.json", *reload).stdout == "reloaded acme@1\n"
     refused = metersim("run", "acme.json", "--expect-read", "volts", *reload)
     assert "cannot be reloaded" in refused.stderr
+
+
+def test_a_step_that_fails_is_no_pass(metersim):
+    # The master moves the meter away from the unit id that the step names.
+    script = f"mbpoll -1 -0 -r 0x906 -p {{port}} {{host}} 7 && {METERSIM} ctl clock 2"
+    result = metersim("run", "ohr-d23", "--clock", "frozen", "--at", "1s set 1:voltage_a=180",
+                      "--expect-traffic", "--", "sh", "-c", script)
+    assert result.returncode == 1
+    assert "FAIL scenario: a step of the scenario failed" in result.stderr
+
+
+def test_a_scenario_that_repeats_keeps_the_findings(serve, connect, ctl):
+    server = serve("ohr-d23", "--tcp", 0, "--control", 0, "--clock", "frozen", "--at", "10s reset")
+    connect(server.ready["tcp"]).exchange(mbap("01 03 01 01 00 02"), mbap("01 83 02"))
+    assert ctl(server, "clock", 11).stdout == "1 s, frozen\n"
+    assert "half_read" in ctl(server, "journal").stdout
+
+
+def test_a_master_on_the_wrong_line_gets_nothing_from_a_trace_and_tests_nothing(metersim, tmp_path):
+    (tmp_path / "a.log").write_text("TX 01 04 00 00 00 02 71 CB\nRX 01 04 04 43 66 33 34 1B 38\n")
+
+    def poll(baud, timeout):
+        return metersim("run", "--trace", "a.log", "--line", "19200-8E1", "--real-line", "--",
+                        "mbpoll", "-1", "-m", "rtu", "-b", baud, "-o", timeout, "-t", "3:float",
+                        "-B", "{pty}")
+
+    assert "230.2" in poll(19200, 10).stdout
+    wrong = poll(9600, 0.2)
+    assert "the trace's device uses 19200-8E1" in wrong.stderr
+    assert "1 request, but none reached a meter" in wrong.stderr

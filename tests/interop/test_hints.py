@@ -21,6 +21,11 @@ import pytest
     ("serve dw8 --serial COM3", "COM3 is a Windows name"),
     ("serve dw8 com12", "/dev/ttyUSB0"),
     ("check dw8 --target COM3", "COM3 is a Windows name"),
+    ("serve dw8:2", "dw8@2"),
+    ("serve dw8 --set voltage 230", "--set voltage=VALUE"),
+    ("serve dw8 --pty --quiet", "--pty needs a value"),
+    ("serve dw8 --for 3", "it belongs to run"),
+    ("serve dw8 -- sh", "use `metersim run`"),
     ("serve dw8 --fault timeout", "write silence (no reply) or delay:ms=1500"),
     ("gauntlet dw8 --fault crc -- true", "bad_crc"),
 ])

@@ -111,3 +111,15 @@ def test_a_failed_start_spares_an_older_file(metersim, tmp_path, flags):
     result = metersim("record", "--target", "./meter", "--tcp", 0, *flags)
     assert result.returncode == 2 and flags[-1] in result.stderr
     assert (tmp_path / "old").read_text() == "precious"
+
+
+def test_a_serial_reply_that_may_be_late_is_passed_on_with_a_warning(record, connect, socat_pair):
+    server, address = record("tcp", "pty", socat_pair[0])
+    master, meter = connect(address), connect(socat_pair[1])
+    master.send(mbap(READ))
+    meter.expect(rtu(READ))
+    master.send(mbap("01 03 01 02 00 02", 2))
+    meter.expect(rtu("01 03 01 02 00 02"))
+    assert "late reply" not in server.stderr
+    meter.send(rtu(REPLY))
+    wait_for(lambda: f"may be the late reply to {rtu(READ)}" in server.stderr, "the warning")

@@ -10,6 +10,8 @@ struct LoneBus {
   explicit LoneBus(std::vector<Meter> meters, BusOptions options = {})
       : bus("main", std::move(meters), options, clock) {}
 
+  void advance(Duration length) { clock.set(clock.at(Instant{}) + length, Instant{}); }
+
   Clock clock;
   FaultSet faults;
   Bus bus;

@@ -94,7 +94,7 @@ export class RegisterRow {
   #showNote() {
     const { label, description, bits_set: bitsSet = [], waits_for_reboot: waits } = this.register;
     const state = (waits ? [...bitsSet, "waits for a reboot"] : bitsSet).join(", ");
-    setText(this.#note, state || label || description);
+    setText(this.#note, state || description || label);
     this.#note.classList.toggle("state", state !== "");
   }
 

@@ -138,6 +138,12 @@ TEST_CASE("a run with no request has tested nothing") {
   CHECK(Judged("ohr-d23", {.traffic = true}, {good_read}).verdict() == "PASS");
 }
 
+TEST_CASE("requests that reach no meter have tested nothing") {
+  Judged run("ohr-d23@2", {.traffic = true}, {good_read});
+  CHECK(run.verdict() == "FAIL expect-traffic: 1 request, but none reached a meter");
+  CHECK(Judged("ohr-d23", {.traffic = true}, {half_read}).verdict().starts_with("PASS"));
+}
+
 TEST_CASE("a fault that never fired was not tested") {
   for (const bool expects_traffic : {false, true}) {
     Judged run("ohr-d23", {.traffic = expects_traffic});

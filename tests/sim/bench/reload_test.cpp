@@ -54,7 +54,7 @@ TEST_CASE("a counter starts anew when its starting value is edited, and a new on
   rig.advance(50);
   file.save({R"({"name": "energy", "address": 2, "type": "u32", "value": 7, "rate": 1})",
              R"({"name": "hours", "address": 4, "type": "u32", "rate": 1})"});
-  CHECK(reload(rig).error.empty());
+  CHECK(join(reload(rig).warnings, "") == "acme@1: energy=150 is dropped: its starting value was edited");
   rig.advance(1);
   CHECK(rig.value("energy") == "8");
   CHECK(rig.value("hours") == "1");
@@ -84,7 +84,7 @@ TEST_CASE("state that no longer fits is named and dropped, and a reset still wor
   rig.release("energy");
   file.save({R"({"name": "limit", "address": 1, "type": "u16", "access": "rw", "min": 4, "value": 5})", energy});
   const std::string warnings = join(reload(rig).warnings, "\n");
-  CHECK_CONTAINS(warnings, "acme@1: limit starts anew: it now takes at least 4");
+  CHECK_CONTAINS(warnings, "acme@1: limit=3 is dropped: it now takes at least 4");
   CHECK_CONTAINS(warnings, "acme@1: volts=200 is no longer held");
   CHECK_CONTAINS(warnings, "fault silence:register=volts: no meter has volts");
   rig.advance(1);
@@ -92,6 +92,25 @@ TEST_CASE("state that no longer fits is named and dropped, and a reset still wor
   rig.bench.reset(rig.link.now());
   rig.advance(1);
   CHECK(rig.value("energy") == "9");
+}
+
+TEST_CASE("a reload is refused if the state file would lose by it") {
+  const ProfileFile file({volts, limit, energy});
+  BenchSpec spec = spec_of({file.path});
+  spec.state = "state.json";
+  Rig rig(spec);
+  CHECK(rig.exchange(write_limit_3) == write_limit_3);
+  rig.set("volts=raw:FFFF");
+  file.save({volts});
+  const std::string error = reload(rig).error;
+  CHECK_CONTAINS(error, "limit=3 is dropped: the profile no longer has it");
+  CHECK_CONTAINS(error, "energy=100 is dropped");
+  CHECK_CONTAINS(error, "state.json would lose that");
+  file.save({volts, limit, energy}, R"("unit_id": 2,)");
+  CHECK_CONTAINS(reload(rig).error, "its id would be acme@2");
+  file.save({energy, limit, volts});
+  CHECK(reload(rig).error.empty());
+  CHECK(rig.value("limit") + " " + rig.value("volts") == "3 65535");
 }
 
 TEST_CASE("the journal, the counts and an open event stream outlast a reload") {

@@ -28,16 +28,17 @@ TEST_CASE("a float can be held at NaN or infinity, in IEEE 754's own words") {
 
 TEST_CASE("bad data spoils no other value, and is gone when it is released") {
   Rig rig{"ohr-d23"};
-  const std::string power = rig.value("active_power");
-  const std::string energy = rig.value("energy_active_import");
+  Rig healthy{"ohr-d23"};
   rig.set("voltage_a=raw:7FFFFFFF");
   rig.set("energy_active_import=raw:0xffffffff");
   CHECK(rig.at_once("01 03 01 00 00 02 C5 F7").starts_with("01 03 04 7F FF FF FF"));
-  CHECK(rig.value("active_power") == power);
+  for (Rig* each : {&rig, &healthy}) each->advance(3600);
+  CHECK(words_of_value(rig, "energy_active_import") == "FF FF FF FF");
+  CHECK(rig.value("active_power") == healthy.value("active_power"));
   rig.release("voltage_a");
   rig.release("energy_active_import");
   CHECK(rig.value("voltage_a") == "230");
-  CHECK(rig.value("energy_active_import") == energy);
+  CHECK(rig.value("energy_active_import") == healthy.value("energy_active_import"));
   CHECK_CONTAINS(error_of([&] { rig.set("voltage_a=nan"); }),
                  "only a float can be nan; give its words, as in voltage_a=raw:7FFFFFFF");
   CHECK_CONTAINS(error_of([&] { rig.set("voltage_a=raw:7FFF"); }), "takes 8 hex digits");
@@ -87,13 +88,31 @@ TEST_CASE("a line is put into the registers that can hold it") {
   CHECK(ask(tenths, "03 0000 0001") == "03 02 01 80");
 }
 
+TEST_CASE("a baud rate that a master has saved outranks the line, and stays in the state file") {
+  const std::string file = R"({"format": 1, "meters": {"sdm630@1": {"baud_rate": 4}}})";
+  const SavedState saved(file, "state.json");
+  const Bench bench(on_line("sdm630", "19200-8E1"), saved);
+  CHECK(to_text(bench.first_bus().line()) == "38400-8E1");
+  CHECK_CONTAINS(bench.warnings().at(0), "sdm630@1 uses 38400-8E1 and not 19200-8E1");
+  CHECK_CONTAINS(saved.updated(bench.buses()), R"("baud_rate": 4)");
+}
+
+TEST_CASE("an imposed line lasts until the reboot that a written baud rate waits for") {
+  Rig rig(on_line("sdm630", "115200-8N1"));
+  Meter& meter = rig.bench.first_bus().meters().front();
+  CHECK(ask(meter, "10 001C 0002 04 40000000") == "10 00 1C 00 02");  // 2.0, for 9600.
+  CHECK(line_of(rig) == "115200-8N1");
+  meter.restart();
+  CHECK(line_of(rig) == "9600-8N1");
+}
+
 TEST_CASE("a line that the registers cannot hold is imposed, with a warning, until a master sets another") {
   Rig rig(on_line("ohr-d23", "57600-8E1"));
   CHECK(line_of(rig) == "57600-8E1");
   REQUIRE(rig.bench.warnings().size() == 1);
   CHECK_CONTAINS(rig.bench.warnings().front(), "its settings say 9600-8N1");
-  CHECK(ask(rig.bench.first_bus().meters().front(), "06 0907 0002") == "06 09 07 00 02");
-  CHECK(line_of(rig) == "4800-8E1");
+  CHECK(ask(rig.bench.first_bus().meters().front(), "06 0907 0003") == "06 09 07 00 03");  // As it showed.
+  CHECK(line_of(rig) == "9600-8E1");
   rig.bench.reset({});
   CHECK(line_of(rig) == "57600-8E1");
   CHECK_CONTAINS(error_of([] { const Rig refused(on_line("ohr-d23", "9600-7E1")); }), "needs 8 data bits");

@@ -159,13 +159,15 @@ TEST_CASE("the echo of a first write starts no loop") {
   });
 }
 
-TEST_CASE("a loop through an adapter with a long latency timer ends by itself") {
+TEST_CASE("an adapter with a long latency timer starts no loop either") {
   for (const int latency_ms : {100, 255}) {
-    Served served({.echoes = true, .latency = milliseconds(latency_ms)});
-    served.line.far_end_sends(write);
-    CHECK(hex(served.line.listen(std::chrono::seconds(5))).size() == 4 * 8 + 1);
-    CHECK(served.line.listen().empty());
-    CHECK_CONTAINS(served.line.remarks, "--local-echo");
+    for (int phase_ms = 0; phase_ms < latency_ms; phase_ms += 20) {
+      INFO(latency_ms, " ms, phase ", phase_ms);
+      Served served({.echoes = true, .phase = milliseconds(phase_ms), .latency = milliseconds(latency_ms)});
+      served.line.expect(write, write);
+      CHECK(served.line.listen() == "01");
+      CHECK_CONTAINS(served.line.remarks, "--local-echo");
+    }
   }
 }
 
