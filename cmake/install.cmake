@@ -18,6 +18,7 @@ install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN .pytest_cache EXCLUDE)
 # The examples and the pages find the fixtures beside them, as in the source tree.
 file(RELATIVE_PATH way_to_fixtures ${CMAKE_INSTALL_FULL_DOCDIR} ${CMAKE_INSTALL_FULL_DATADIR}/metersim/fixtures)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated)
 file(CREATE_LINK ${way_to_fixtures} ${PROJECT_BINARY_DIR}/generated/fixtures SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/generated/fixtures TYPE DOC)
 

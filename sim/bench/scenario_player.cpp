@@ -126,7 +126,7 @@ void ScenarioPlayer::live_through(Instant now) {
   try {
     do {
       const Duration stride = std::min(owed_jump_, next_time() - bench_.clock_.at(now));
-      bench_.jump_clock(stride, now);
+      if (stride > Duration::zero()) bench_.jump_clock(stride, now);
       owed_jump_ -= stride;
       for (; bench_.clock_.at(now) >= next_time(); ++steps_taken) take_next_step(now);
       if (steps_taken > steps_.size() + limits::repeated_scenario_steps)

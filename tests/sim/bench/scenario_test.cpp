@@ -108,6 +108,15 @@ TEST_CASE("a step changes the clock's speed at exactly its time, however late th
   CHECK(seconds_of(rig) == 130);
 }
 
+TEST_CASE("a step that is due is carried out even while long work is given up") {
+  Rig rig(with_scenario({"1s set voltage_a=180"}, 1));
+  rig.set("current_a=5 + sine(1, 10)");
+  rig.bench.set_interruption([] { return true; });
+  rig.link.wait(2s);
+  look(rig);
+  CHECK(rig.value("voltage_a") == "180");
+}
+
 TEST_CASE("a reset starts the scenario again") {
   Rig rig(with_scenario({"5s set voltage_a=180", "10s reset"}));
   rig.advance(1003);
