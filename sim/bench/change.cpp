@@ -10,6 +10,12 @@ namespace {
 
 using Arguments = std::span<const std::string>;
 
+/// An empty word is most likely a shell variable that was not set, and must not come to mean every meter.
+const std::string& meter_named(const std::string& word) {
+  if (word.empty()) throw InputError("the meter's name is empty");
+  return word;
+}
+
 Any parse_set(Arguments words) {
   Set set;
   for (std::size_t i = 0; i < words.size(); ++i) {
@@ -19,7 +25,7 @@ Any parse_set(Arguments words) {
     } else if (word.find('=') != std::string::npos) {
       set.assignments.push_back(word);
     } else if (i == 0) {
-      set.meter = word;
+      set.meter = meter_named(word);
     } else {
       throw InputError(fmt::format(
           "\"{}\" is neither a meter nor [UNIT:]NAME=VALUE; put no space around =, and quote a value with spaces",
@@ -60,7 +66,7 @@ Any parse_clock(Arguments words) {
 
 Any parse_reboot(Arguments words) {
   if (words.size() > 1) throw InputError("give one METER, or none to reboot all");
-  return Reboot{words.empty() ? "" : words.front()};
+  return Reboot{words.empty() ? "" : meter_named(words.front())};
 }
 
 template <typename Plain>

@@ -152,6 +152,8 @@ TEST_CASE("the whole scenario is checked at start, and the check leaves no trace
   CHECK_CONTAINS(error_in({"5s get voltage_a"}), "no command that changes something");
   CHECK_CONTAINS(error_in({"5s set 'voltage_a=1"}), "a closing ' is missing");
   CHECK_CONTAINS(error_in({"-5s reboot"}), "time is from 0");
+  CHECK_CONTAINS(error_in({"5s reboot ''"}), "the meter's name is empty");
+  CHECK_CONTAINS(error_in({"5s set '' voltage_a=1"}), "the meter's name is empty");
 
   Rig checked(with_scenario({"1s set voltage_a=1", "2s fault silence", "3s clock 60x"}));
   Rig plain{"ohr-d23"};
