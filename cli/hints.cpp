@@ -186,9 +186,10 @@ std::string hint_for(const Syntax& syntax, std::span<const std::string> argument
     // A command that takes meters has --unit only to pick a device from a trace.
     const bool lacks_trace = flag == "--unit" && syntax.takes_meters && std::ranges::none_of(arguments, names_trace);
     if (const auto known = syntax.flags.find(flag); known != syntax.flags.end() && !lacks_trace) {
-      const bool has_value_next = known->second && !has_value_attached && i + 1 < arguments.size();
-      if (std::string advice = has_value_next ? advise_on_value(syntax, flag, arguments[++i]) : ""; !advice.empty())
-        return advice;
+      const bool takes_next_word = known->second && !has_value_attached && i + 1 < arguments.size();
+      if (!takes_next_word) continue;
+      ++i;
+      if (std::string advice = advise_on_value(syntax, flag, arguments[i]); !advice.empty()) return advice;
       continue;
     }
     const bool has_value_next = i + 1 < arguments.size() && !arguments[i + 1].starts_with('-');

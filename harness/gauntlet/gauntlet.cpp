@@ -38,9 +38,7 @@ void warn_of_idle_sources(const Watch& watch, const Trial& clean, Recognition& r
 
 }  // namespace
 
-Gauntlet::Gauntlet(GauntletSpec spec, Progress progress) : spec_(std::move(spec)), progress_(std::move(progress)) {
-  for (const std::string& fault : spec_.faults) const Bench checked(with_fault(spec_.bench, fault));
-}
+Gauntlet::Gauntlet(GauntletSpec spec, Progress progress) : spec_(std::move(spec)), progress_(std::move(progress)) {}
 
 std::optional<Preface> Gauntlet::prepare() {
   auto baseline = find_baseline(spec_, workers_, progress_);

@@ -16,7 +16,7 @@ struct Preface {
 /// Runs a master clean, and then once for each fault and each set of unusual readings.
 class Gauntlet {
  public:
-  /// Throws an InputError.
+  /// The bench must accept each of the spec's faults.
   Gauntlet(GauntletSpec spec, Progress progress);
 
   /// Runs it clean. Nothing after a signal. Throws an InputError when the master cannot be judged.

@@ -29,9 +29,10 @@ std::string put_on_line(Meter& meter, const GivenLine& line) {
 /// A device has one line, and cannot see the master's. Empty if all is well.
 std::string warn_of_mixed_lines(const Bus& bus, const BusSpec& spec) {
   const bool has_device = std::ranges::count(spec.links, LinkKind::serial, &LinkSpec::kind) > 0;
+  if (!has_device) return {};
   const auto other =
       std::ranges::find_if(bus.meters(), [&](const Meter& meter) { return !meter.line().agrees_with(bus.line()); });
-  if (!has_device || other == bus.meters().end()) return {};
+  if (other == bus.meters().end()) return {};
   return fmt::format("the serial device uses {}, and {} answers on it though it is set to {}; --line sets all meters",
                      to_text(bus.line()), other->id(), to_text(other->line()));
 }

@@ -85,9 +85,7 @@ void MasterFindings::observe(const Exchange& exchange) {
   };
   if (const Cause cause = exchange.cause(); !heading_of(cause).empty())
     note(cause, excused(cause), (cause.is_refusal() ? exchange.answer.meter->id() + ": " : "") + explain(exchange));
-  for (const Warning& warning : warnings_of(exchange)) {
-    if (!heading_of(Cause(warning.incident)).empty()) note(warning.incident, excused(warning.incident), warning.text);
-  }
+  for (const Warning& warning : warnings_of(exchange)) note(warning.incident, excused(warning.incident), warning.text);
 }
 
 std::string MasterFindings::to_json() const {

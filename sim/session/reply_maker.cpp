@@ -54,10 +54,11 @@ Answer ReplyMaker::answer(const Arrival& request, Cause unheard) {
     deliver_at_once({});
     return Answer({Incident::rebooting}, meter);
   }
-  if (is_request && bus_.options().real_line && mismatch_with_script(request)) {
+  const bool obeys_line = is_request && bus_.options().real_line;
+  if (const auto mismatch = obeys_line ? mismatch_with_script(request) : std::nullopt) {
     deliver_at_once({});
     Answer answer({Incident::line_mismatch});
-    answer.mismatch = mismatch_with_script(request);
+    answer.mismatch = mismatch;
     return answer;
   }
   if (!unheard && responder_.script() != nullptr) played_ = responder_.script()->play(request);
