@@ -30,9 +30,12 @@ metersim_embed(page_source embedded_page sim/control/page/*)
 
 # The kernel's termios cannot share a unit with the C library's.
 set_source_files_properties(sim/link/tty.cpp sim/link/serial_device.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(sim/base/format.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
-target_link_libraries(metersim_sim PUBLIC fmt::fmt Threads::Threads
+target_link_libraries(metersim_sim PUBLIC Threads::Threads
                       PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)
+# Only fmt's headers are used: see sim/base/format.cpp.
+target_include_directories(metersim_sim SYSTEM PUBLIC $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
 
 # The public C++ API. It is a shared library so that its users need none of the packages above.
 add_library(metersim_api SHARED api/simulator.cpp)

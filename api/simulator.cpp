@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <csignal>
 #include <future>
 #include <mutex>
 #include <thread>
 
 #include "api/include/metersim/metersim.hpp"
+#include "sim/base/format.hpp"
 #include "sim/bench/bench.hpp"
 #include "sim/explain/exchange_text.hpp"
 #include "sim/link/link.hpp"

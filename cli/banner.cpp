@@ -1,7 +1,6 @@
 #include "cli/banner.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/link/socket.hpp"

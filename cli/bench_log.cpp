@@ -1,7 +1,6 @@
 #include "cli/bench_log.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::cli {

@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "cli/commands.hpp"
 #include "cli/judge_flags.hpp"
 #include "harness/suite/runner.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::cli {

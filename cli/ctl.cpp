@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cstdlib>
 #include <thread>
 
 #include "cli/commands.hpp"
 #include "cli/ctl_meters.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"

@@ -1,9 +1,8 @@
 #include "cli/ctl_meters.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/control/http.hpp"
 #include "sim/profile/lookup.hpp"

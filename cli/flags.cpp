@@ -1,13 +1,12 @@
 #include "cli/flags.hpp"
 
-#include <fmt/core.h>
-
 #include <CLI/CLI.hpp>
 #include <list>
 #include <sstream>
 
 #include "cli/hints.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 

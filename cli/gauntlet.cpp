@@ -1,6 +1,5 @@
 #include "harness/gauntlet/gauntlet.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -16,6 +15,7 @@
 #include "harness/gauntlet/report.hpp"
 #include "harness/report/junit.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 

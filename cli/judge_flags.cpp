@@ -1,9 +1,9 @@
 #include "cli/judge_flags.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "harness/report/junit.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/link/target.hpp"

@@ -1,11 +1,10 @@
 #include "cli/outputs.hpp"
 
-#include <fmt/core.h>
-
 #include <filesystem>
 #include <fstream>
 
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 
 namespace metersim::cli {

@@ -1,8 +1,7 @@
 #include "cli/playback_flags.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/trace/meter_dialects.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::cli {

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,6 +10,7 @@
 #include "harness/learn/learn.hpp"
 #include "harness/table/export.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/meter.hpp"

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "cli/banner.hpp"
@@ -9,6 +8,7 @@
 #include "harness/record/proxy.hpp"
 #include "harness/record/recording.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/line_sink.hpp"
 #include "sim/base/text.hpp"
 #include "sim/link/target.hpp"

@@ -1,9 +1,9 @@
 #include "cli/trace_flags.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"

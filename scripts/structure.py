@@ -25,6 +25,7 @@ RANK = {folder: rank for rank, row in enumerate(LAYERS) for folder in row}
 # A link knows sessions, and nothing of the meters behind them.
 HIDDEN = {"sim/link": {"sim/profile", "sim/meter", "sim/fault", "sim/bus"}}
 SLOW_TO_COMPILE = ("boost/asio", "boost/beast", "nlohmann/", "CLI/")
+FORMAT_HEADER = "sim/base/format.hpp"
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*([<"])([^>"]+)', re.MULTILINE)
 TOKEN = re.compile(r"""
@@ -52,6 +53,8 @@ def check_includes(path: str, layer: str, text: str) -> Iterator[Finding]:
         if name.startswith(SLOW_TO_COMPILE):
             if not path.endswith(".cpp"):
                 yield include.start(), f"{name} is slow to compile; keep it out of headers"
+        elif name == "fmt/core.h" and path != FORMAT_HEADER:
+            yield include.start(), f"a newer fmt has no fmt::format there; include {FORMAT_HEADER}"
         elif ".." in name or (other is None and bracket == '"'):
             yield include.start(), f"write {name} as a path from the root"
         elif other is not None and not may_include(layer, other):

@@ -1,7 +1,6 @@
 #include "harness/decode/address_causes.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/register.hpp"
 

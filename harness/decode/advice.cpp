@@ -1,9 +1,8 @@
 #include "harness/decode/advice.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/decode/diagnosis.hpp"
 #include "harness/decode/imitation.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/load.hpp"

@@ -1,11 +1,10 @@
 #include "harness/decode/diagnosis.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "harness/decode/address_causes.hpp"
 #include "harness/decode/listing.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

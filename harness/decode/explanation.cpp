@@ -1,8 +1,7 @@
 #include "harness/decode/explanation.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/trace/shapes.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/explain/meaning.hpp"
 #include "sim/wire/junk.hpp"

@@ -1,9 +1,8 @@
 #include "harness/decode/imitation.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/decode/explanation.hpp"
 #include "harness/trace/expected_reply.hpp"
+#include "sim/base/format.hpp"
 #include "sim/wire/mbap.hpp"
 
 namespace metersim {

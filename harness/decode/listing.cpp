@@ -1,8 +1,7 @@
 #include "harness/decode/listing.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/decode/explanation.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/explain/meaning.hpp"

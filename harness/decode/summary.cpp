@@ -1,10 +1,9 @@
 #include "harness/decode/summary.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/decode/listing.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/explain/meaning.hpp"

@@ -1,11 +1,10 @@
 #include "harness/evidence/judge.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/evidence/crash.hpp"
 #include "harness/evidence/misread.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

@@ -1,10 +1,9 @@
 #include "harness/evidence/tracing.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

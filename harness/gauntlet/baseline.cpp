@@ -1,13 +1,12 @@
 #include "harness/gauntlet/baseline.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/evidence/recovery.hpp"
 #include "harness/gauntlet/refusals.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/link/socket.hpp"
 

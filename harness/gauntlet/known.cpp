@@ -1,10 +1,9 @@
 #include "harness/gauntlet/known.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/fault/fault.hpp"
 

@@ -1,9 +1,8 @@
 #include "harness/gauntlet/plan.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/fault/fault.hpp"
 

@@ -1,13 +1,12 @@
 #include "harness/gauntlet/refusals.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <csignal>
 
 #include "harness/evidence/crash.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

@@ -1,10 +1,9 @@
 #include "harness/gauntlet/report.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/gauntlet/cure.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"

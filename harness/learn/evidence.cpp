@@ -1,9 +1,8 @@
 #include "harness/learn/evidence.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/explain/meaning.hpp"
 #include "sim/wire/reader.hpp"
 

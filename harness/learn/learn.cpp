@@ -1,12 +1,11 @@
 #include "harness/learn/learn.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/learn/evidence.hpp"
 #include "harness/replay/replay.hpp"
 #include "harness/suite/frames.hpp"
 #include "harness/trace/shapes.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/answer.hpp"

@@ -1,9 +1,8 @@
 #include "harness/master/expectation.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/assignment.hpp"
 

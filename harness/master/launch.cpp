@@ -1,12 +1,11 @@
 #include "harness/master/launch.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cctype>
 
 #include "harness/master/uart.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/link/socket.hpp"
 

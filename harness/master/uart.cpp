@@ -1,6 +1,5 @@
 #include "harness/master/uart.hpp"
 
-#include <fmt/core.h>
 #include <glob.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,6 +9,7 @@
 #include <filesystem>
 
 #include "preload/mark.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

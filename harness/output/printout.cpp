@@ -1,12 +1,11 @@
 #include "harness/output/printout.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <span>
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

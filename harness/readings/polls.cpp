@@ -1,6 +1,6 @@
 #include "harness/readings/polls.hpp"
 
-#include <fmt/core.h>
+#include "sim/base/format.hpp"
 
 namespace metersim {
 namespace {

@@ -1,12 +1,11 @@
 #include "harness/record/upstream.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/trace/shapes.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/link/target.hpp"
 #include "sim/session/device_timing.hpp"
 

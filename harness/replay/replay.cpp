@@ -1,7 +1,6 @@
 #include "harness/replay/replay.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/explain/meaning.hpp"
 
 namespace metersim {

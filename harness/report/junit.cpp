@@ -1,10 +1,9 @@
 #include "harness/report/junit.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

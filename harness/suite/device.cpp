@@ -1,8 +1,7 @@
 #include "harness/suite/device.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/suite/frames.hpp"
+#include "sim/base/format.hpp"
 #include "sim/wire/mbap.hpp"
 
 namespace metersim {

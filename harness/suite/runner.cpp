@@ -1,12 +1,11 @@
 #include "harness/suite/runner.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/report/mismatch.hpp"
 #include "harness/suite/frames.hpp"
+#include "sim/base/format.hpp"
 #include "sim/bench/bench.hpp"
 #include "sim/explain/exchange_text.hpp"
 

@@ -1,7 +1,5 @@
 #include "harness/suite/suite.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include <filesystem>
@@ -9,6 +7,7 @@
 
 #include "sim/base/embedded.hpp"
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json_node.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/bench.hpp"

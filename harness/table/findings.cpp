@@ -1,13 +1,12 @@
 #include "harness/table/findings.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/table/grid/grid.hpp"
 #include "harness/table/words/text.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 

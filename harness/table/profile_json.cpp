@@ -1,9 +1,8 @@
 #include "harness/table/profile_json.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 
 namespace metersim::table {

@@ -1,9 +1,8 @@
 #include "harness/table/summary.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,8 +1,8 @@
 #include "harness/trace/orienter.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
+
+#include "sim/base/format.hpp"
 
 namespace metersim {
 

@@ -1,9 +1,8 @@
 #include "harness/trace/playback.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/explain/exchange_text.hpp"
 #include "sim/explain/meaning.hpp"

@@ -1,7 +1,5 @@
 #include "harness/trace/read.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <set>
 
@@ -10,6 +8,7 @@
 #include "harness/trace/pairer.hpp"
 #include "harness/trace/text/text_log.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 

@@ -1,10 +1,9 @@
 #include "sim/base/error.hpp"
 
-#include <fmt/core.h>
-
 #include <cerrno>
 #include <system_error>
 
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 

@@ -1,7 +1,6 @@
 #include "sim/base/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -15,6 +14,7 @@
 
 #include "sim/base/encoding.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 

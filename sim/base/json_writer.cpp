@@ -1,10 +1,9 @@
 #include "sim/base/json_writer.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::json {

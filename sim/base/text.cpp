@@ -1,7 +1,5 @@
 #include "sim/base/text.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cctype>
 #include <charconv>
@@ -9,6 +7,7 @@
 #include <numeric>
 
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim {
 namespace {

@@ -1,12 +1,11 @@
 #include "sim/bench/bench.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/placement.hpp"

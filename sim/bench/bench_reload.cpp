@@ -1,9 +1,8 @@
 // The part of Bench that gives the meters new versions of their profiles.
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/bench.hpp"

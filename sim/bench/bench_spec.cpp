@@ -1,10 +1,9 @@
 #include "sim/bench/bench_spec.hpp"
 
-#include <fmt/core.h>
-
 #include <set>
 
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json_node.hpp"
 #include "sim/bench/clock.hpp"
 #include "sim/bench/scenario.hpp"

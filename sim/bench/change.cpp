@@ -1,7 +1,6 @@
 #include "sim/bench/change.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/clock.hpp"
 

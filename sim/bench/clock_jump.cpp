@@ -1,9 +1,8 @@
 #include "sim/bench/clock_jump.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 

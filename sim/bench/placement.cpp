@@ -1,9 +1,8 @@
 #include "sim/bench/placement.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/assignment.hpp"
 

@@ -1,11 +1,10 @@
 #include "sim/bench/saved_state.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_node.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"

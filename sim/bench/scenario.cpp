@@ -1,10 +1,9 @@
 #include "sim/bench/scenario.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/clock.hpp"

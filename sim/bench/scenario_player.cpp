@@ -1,10 +1,9 @@
 #include "sim/bench/scenario_player.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 #include "sim/bench/bench.hpp"

@@ -1,9 +1,8 @@
 #include "sim/bench/starting_values.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/bench/assignment.hpp"
 #include "sim/meter/line_setting.hpp"
 

@@ -1,10 +1,9 @@
 #include "sim/control/api.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/control/streams.hpp"
 #include "sim/control/views.hpp"

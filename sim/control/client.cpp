@@ -1,6 +1,5 @@
 #include "sim/control/client.hpp"
 
-#include <fmt/core.h>
 #include <sys/socket.h>
 
 #include <utility>  // Before Asio: Boost 1.74 uses std::exchange without it.
@@ -8,6 +7,7 @@
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/control/guard.hpp"
 

@@ -1,11 +1,11 @@
 #include "sim/control/guard.hpp"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
 
 #include <algorithm>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

@@ -1,9 +1,8 @@
 #include "sim/control/http.hpp"
 
-#include <fmt/core.h>
-
 #include <cctype>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
 

@@ -1,7 +1,5 @@
 #include "sim/control/http_server.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>  // Before Asio: Boost 1.74 uses std::exchange without it.
 
 #include <boost/asio/io_context.hpp>
@@ -13,6 +11,7 @@
 #include <boost/beast/http/string_body.hpp>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/control/limits.hpp"
 
 namespace metersim::http {

@@ -1,9 +1,10 @@
 #include "sim/control/profile_watch.hpp"
 
-#include <fmt/core.h>
 #include <sys/stat.h>
 
 #include <utility>
+
+#include "sim/base/format.hpp"
 
 namespace metersim {
 namespace {

@@ -1,10 +1,9 @@
 #include "sim/control/streams.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/control/views.hpp"
 
 namespace metersim {

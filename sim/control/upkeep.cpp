@@ -1,6 +1,5 @@
 #include "sim/control/upkeep.hpp"
 
-#include <fmt/core.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 
@@ -9,6 +8,7 @@
 #include <utility>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/line_sink.hpp"
 
 namespace metersim {

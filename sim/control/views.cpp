@@ -1,9 +1,8 @@
 #include "sim/control/views.hpp"
 
-#include <fmt/core.h>
-
 #include <filesystem>
 
+#include "sim/base/format.hpp"
 #include "sim/explain/fields.hpp"
 
 namespace metersim::views {

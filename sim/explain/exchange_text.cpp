@@ -1,9 +1,8 @@
 #include "sim/explain/exchange_text.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/explain/meaning.hpp"
 #include "sim/explain/refusal.hpp"

@@ -1,7 +1,6 @@
 #include "sim/explain/fields.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/meter/access.hpp"
 #include "sim/profile/slices.hpp"
 

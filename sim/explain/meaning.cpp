@@ -1,7 +1,6 @@
 #include "sim/explain/meaning.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/access.hpp"
 #include "sim/meter/dlt645.hpp"

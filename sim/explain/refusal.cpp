@@ -1,9 +1,8 @@
 #include "sim/explain/refusal.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/access.hpp"
 #include "sim/profile/show.hpp"

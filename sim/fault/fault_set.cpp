@@ -1,10 +1,9 @@
 #include "sim/fault/fault_set.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/touches.hpp"

@@ -1,9 +1,8 @@
 #include "sim/fault/parameters.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json_writer.hpp"
 #include "sim/base/text.hpp"
 

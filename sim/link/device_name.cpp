@@ -1,7 +1,6 @@
 #include "sim/link/device_name.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

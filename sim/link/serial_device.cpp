@@ -3,7 +3,6 @@
 // As in tty.cpp, this cannot share a file with <termios.h>.
 #include <asm/termbits.h>
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <linux/serial.h>
 #include <poll.h>
 #include <sys/file.h>
@@ -16,6 +15,7 @@
 #include <csignal>
 #include <cstring>
 
+#include "sim/base/format.hpp"
 #include "sim/link/device_name.hpp"
 #include "sim/link/tty.hpp"
 

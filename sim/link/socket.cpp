@@ -1,6 +1,5 @@
 #include "sim/link/socket.hpp"
 
-#include <fmt/core.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -11,6 +10,7 @@
 #include <memory>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

@@ -1,10 +1,9 @@
 #include "sim/link/target.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/link/socket.hpp"
 

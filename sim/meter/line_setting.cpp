@@ -1,10 +1,9 @@
 #include "sim/meter/line_setting.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "sim/base/format.hpp"
 #include "sim/profile/dependencies.hpp"
 
 namespace metersim {

@@ -1,10 +1,9 @@
 #include "sim/meter/setting.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <limits>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

@@ -1,7 +1,6 @@
 // The part of Values that carries a meter's state over to another version of its profile.
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/meter/values.hpp"
 
 namespace metersim {

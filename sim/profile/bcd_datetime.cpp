@@ -1,11 +1,10 @@
 #include "sim/profile/bcd_datetime.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
 #include <chrono>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::bcd_datetime {
 namespace {

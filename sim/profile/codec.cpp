@@ -1,7 +1,5 @@
 #include "sim/profile/codec.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <bit>
 #include <cfloat>
@@ -9,6 +7,7 @@
 #include <cmath>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/bcd_datetime.hpp"
 

@@ -1,13 +1,12 @@
 #include "sim/profile/document.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <map>
 
 #include "sim/base/embedded.hpp"
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/load.hpp"

@@ -1,6 +1,5 @@
 #include "sim/profile/formula.hpp"
 
-#include <fmt/core.h>
 #include <muParserBase.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include <numbers>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/bit_operators.hpp"

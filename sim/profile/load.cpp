@@ -1,10 +1,9 @@
 #include "sim/profile/load.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cctype>
 
+#include "sim/base/format.hpp"
 #include "sim/profile/document.hpp"
 #include "sim/profile/load_behaviour.hpp"
 #include "sim/profile/load_dlt645.hpp"

@@ -1,9 +1,8 @@
 #include "sim/profile/load_dlt645.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/load_behaviour.hpp"
 #include "sim/profile/load_values.hpp"

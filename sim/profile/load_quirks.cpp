@@ -1,7 +1,6 @@
 #include "sim/profile/load_quirks.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/load_behaviour.hpp"
 

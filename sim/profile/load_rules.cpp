@@ -1,7 +1,6 @@
 #include "sim/profile/load_rules.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

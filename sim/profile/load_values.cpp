@@ -1,10 +1,9 @@
 #include "sim/profile/load_values.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cctype>
 
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/profile/bit_operators.hpp"
 #include "sim/profile/tables.hpp"

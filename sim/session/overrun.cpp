@@ -1,9 +1,8 @@
 #include "sim/session/overrun.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/base/limits.hpp"
 #include "sim/base/line_sink.hpp"
 

@@ -1,9 +1,8 @@
 #include "sim/session/reply_maker.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
+#include "sim/base/format.hpp"
 #include "sim/meter/answer.hpp"
 #include "sim/wire/junk.hpp"
 

@@ -1,9 +1,8 @@
 // Modbus ASCII (SL 2.5.2): a colon; the unit id, the PDU and an LRC, each byte as two upper-case hex digits; CR LF.
 
-#include <fmt/core.h>
-
 #include <numeric>
 
+#include "sim/base/format.hpp"
 #include "sim/wire/framing.hpp"
 
 namespace metersim {

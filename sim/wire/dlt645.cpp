@@ -1,9 +1,9 @@
 #include "sim/wire/dlt645.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <chrono>
+
+#include "sim/base/format.hpp"
 
 namespace metersim::dlt645 {
 namespace {

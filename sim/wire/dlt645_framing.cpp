@@ -1,9 +1,8 @@
 // DL/T 645: [FE...] 68 A0..A5 68 C L DATA CS 16. Each byte of data is sent plus 33H, and CS sums all from the first 68.
 
-#include <fmt/core.h>
-
 #include <numeric>
 
+#include "sim/base/format.hpp"
 #include "sim/wire/dlt645.hpp"
 #include "sim/wire/framing.hpp"
 

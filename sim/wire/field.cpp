@@ -1,8 +1,8 @@
 #include "sim/wire/field.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+
+#include "sim/base/format.hpp"
 
 namespace metersim {
 

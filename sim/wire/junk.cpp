@@ -1,7 +1,6 @@
 #include "sim/wire/junk.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/wire/mbap.hpp"
 

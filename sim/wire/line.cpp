@@ -1,8 +1,7 @@
 #include "sim/wire/line.hpp"
 
-#include <fmt/core.h>
-
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

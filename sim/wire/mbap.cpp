@@ -2,8 +2,7 @@
 
 #include "sim/wire/mbap.hpp"
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

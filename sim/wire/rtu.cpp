@@ -1,8 +1,7 @@
 // Modbus RTU (SL 2.5.1): the unit id, the PDU, and a CRC with its low byte first. Nothing marks a frame's end, so its
 // function code must give its length.
 
-#include <fmt/core.h>
-
+#include "sim/base/format.hpp"
 #include "sim/wire/crc.hpp"
 #include "sim/wire/framing.hpp"
 

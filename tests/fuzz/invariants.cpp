@@ -1,7 +1,6 @@
-#include <fmt/core.h>
-
 #include <cstdlib>
 
+#include "sim/base/format.hpp"
 #include "sim/base/json.hpp"
 #include "sim/explain/exchange_text.hpp"
 #include "sim/explain/fields.hpp"

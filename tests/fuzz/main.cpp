@@ -1,8 +1,8 @@
 // One libFuzzer program for all targets. METERSIM_FUZZ_TARGET names the one to run; without it they are listed.
-#include <fmt/core.h>
 
 #include <cstdlib>
 
+#include "sim/base/format.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace metersim::fuzz {

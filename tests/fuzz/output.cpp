@@ -1,11 +1,10 @@
 // What a master prints, and the file of known failures.
 
-#include <fmt/core.h>
-
 #include "harness/evidence/judge.hpp"
 #include "harness/evidence/recognition.hpp"
 #include "harness/gauntlet/known.hpp"
 #include "harness/trial/capture.hpp"
+#include "sim/base/format.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace metersim::fuzz {

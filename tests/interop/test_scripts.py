@@ -93,6 +93,7 @@ def test_run_asks_apt_for_the_missing_packages_only(checkout, bare_path):
     ("sim/wire/a.cpp", '#include "../bus/bus.hpp"', "path from the root"),
     ("sim/new/a.cpp", "", "in no layer"),
     ("cli/a.hpp", "#include <CLI/CLI.hpp>", "keep it out of headers"),
+    ("cli/a.cpp", "#include <fmt/core.h>", "include sim/base/format.hpp"),
     ("sim/meter/a.cpp", "// dw8\n/* ohr-d23 */", None),
     ("sim/meter/a.cpp", 'f("tcp://", "dw8");', "dw8 is a meter's name"),
     ("harness/a.cpp", "bool is_ohr_d23;", "ohr_d23 is a meter's name"),

@@ -1,12 +1,12 @@
 // The same seeded requests to a plain profile and to a libmodbus server. docs/testing.md explains each difference.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
 #include <modbus.h>
 #include <sys/socket.h>
 
 #include <set>
 
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "tests/support/lone_bus.hpp"
 #include "tests/support/rig.hpp"

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <fmt/core.h>
-
 #include "harness/table/import.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::test {

@@ -1,11 +1,10 @@
 #include "harness/table/grid/csv.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <optional>
 
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

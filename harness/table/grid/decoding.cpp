@@ -1,12 +1,11 @@
 #include "harness/table/grid/decoding.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/output/regex.hpp"
 #include "harness/table/words/text.hpp"
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/registers/steps.hpp"
@@ -8,6 +6,7 @@
 #include "harness/table/words/headings.hpp"
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

@@ -1,11 +1,10 @@
 #include "harness/table/registers/entry.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 

@@ -1,10 +1,9 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "harness/table/registers/steps.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/wire/request.hpp"
 

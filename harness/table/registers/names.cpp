@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <unordered_set>
 
 #include "harness/table/registers/steps.hpp"
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,11 +1,10 @@
 #include "harness/table/registers/notation.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

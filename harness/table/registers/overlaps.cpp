@@ -1,9 +1,8 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/registers/steps.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

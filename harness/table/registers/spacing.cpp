@@ -1,7 +1,6 @@
-#include <fmt/core.h>
-
 #include "harness/table/registers/steps.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

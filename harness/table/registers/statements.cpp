@@ -1,7 +1,5 @@
 #include "harness/table/registers/statements.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,6 +7,7 @@
 #include "harness/table/words/choices.hpp"
 #include "harness/table/words/headings.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

@@ -1,7 +1,5 @@
 #include "harness/table/sheet/cutting.hpp"
 
-#include <fmt/core.h>
-
 #include <functional>
 
 #include "harness/table/grid/cell_lines.hpp"
@@ -13,6 +11,7 @@
 #include "harness/table/words/address_cell.hpp"
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,13 +1,12 @@
 #include "harness/table/sheet/headers.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/sheet/contents.hpp"
 #include "harness/table/words/address_cell.hpp"
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,13 +1,12 @@
 #include "harness/table/sheet/sheet.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/table/grid/decoding.hpp"
 #include "harness/table/sheet/columns.hpp"
 #include "harness/table/sheet/row_sorter.hpp"
 #include "harness/table/words/text.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

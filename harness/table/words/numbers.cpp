@@ -1,13 +1,12 @@
 #include "harness/table/words/numbers.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/text.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

@@ -1,12 +1,11 @@
 #include "harness/table/words/text.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 
 #include "harness/output/regex.hpp"
 #include "sim/base/encoding.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::table {

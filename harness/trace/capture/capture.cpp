@@ -1,6 +1,5 @@
 #include "harness/trace/capture/capture.hpp"
 
-#include <fmt/core.h>
 #include <pcap/pcap.h>
 
 #include <algorithm>
@@ -8,6 +7,7 @@
 #include "harness/trace/capture/flow_table.hpp"
 #include "harness/trace/capture/packet_source.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {

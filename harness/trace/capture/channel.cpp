@@ -1,10 +1,9 @@
 #include "harness/trace/capture/channel.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "harness/trace/capture/content.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::capture {

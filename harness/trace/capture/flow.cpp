@@ -1,11 +1,10 @@
 #include "harness/trace/capture/flow.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/trace/capture/capture.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::capture {

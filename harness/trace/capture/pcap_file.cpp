@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <pcap/pcap.h>
 #include <stdio_ext.h>
 
@@ -7,6 +6,7 @@
 
 #include "harness/trace/capture/packet_source.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::capture {
 namespace {

@@ -1,13 +1,13 @@
 // pcapng is read here and not by libpcap, which stops at a second link type or snap length. Wireshark writes such files
 // whenever it captures on several interfaces or merges captures.
 
-#include <fmt/core.h>
 #include <pcap/dlt.h>
 
 #include <cmath>
 
 #include "harness/trace/capture/packet_source.hpp"
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::capture {
 namespace {

@@ -1,11 +1,10 @@
 #include "harness/trace/notation/ascii_text.hpp"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
 #include "harness/trace/frame_search.hpp"
 #include "harness/trace/notation/characters.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/wire/framing.hpp"
 

@@ -1,8 +1,7 @@
 #include "harness/trace/notation/number_word.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/trace/notation/characters.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::logs {
 namespace {

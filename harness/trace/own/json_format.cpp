@@ -1,12 +1,11 @@
 #include "harness/trace/own/json_format.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "harness/trace/notation/characters.hpp"
 #include "harness/trace/text/lines.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::logs {

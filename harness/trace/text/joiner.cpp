@@ -1,12 +1,11 @@
 #include "harness/trace/text/joiner.hpp"
 
-#include <fmt/core.h>
-
 #include <charconv>
 #include <utility>
 
 #include "harness/trace/frame_search.hpp"
 #include "harness/trace/notation/dump.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::logs {
 namespace {

@@ -1,10 +1,9 @@
 #include "harness/trace/text/line_runs.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/trace/frame_search.hpp"
 #include "harness/trace/notation/characters.hpp"
 #include "harness/trace/notation/clock.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::logs {

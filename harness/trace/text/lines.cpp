@@ -1,12 +1,11 @@
 #include "harness/trace/text/lines.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <utility>
 
 #include "harness/trace/notation/characters.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/json.hpp"
 
 namespace metersim::logs {

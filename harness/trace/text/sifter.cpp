@@ -1,11 +1,10 @@
 #include "harness/trace/text/sifter.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "harness/trace/text/envelope.hpp"
 #include "harness/trace/tools/tools.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim::logs {

@@ -1,8 +1,7 @@
 #include "harness/trace/tools/lanes.hpp"
 
-#include <fmt/core.h>
-
 #include "harness/trace/shapes.hpp"
+#include "sim/base/format.hpp"
 #include "sim/wire/mbap.hpp"
 
 namespace metersim::logs {

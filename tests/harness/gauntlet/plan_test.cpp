@@ -1,10 +1,9 @@
 #include "harness/gauntlet/plan.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "harness/gauntlet/known.hpp"
+#include "sim/base/format.hpp"
 #include "tests/support/fake_master.hpp"
 
 namespace metersim::test {

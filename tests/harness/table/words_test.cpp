@@ -1,10 +1,10 @@
 #include <doctest/doctest.h>
-#include <fmt/core.h>
 
 #include "harness/table/words/factors.hpp"
 #include "harness/table/words/headings.hpp"
 #include "harness/table/words/terms.hpp"
 #include "harness/table/words/types.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim::table {
 namespace {

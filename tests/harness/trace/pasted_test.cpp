@@ -1,8 +1,8 @@
 // Logs of unknown tools, from their text to their exchanges.
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
 
+#include "sim/base/format.hpp"
 #include "tests/support/pasted.hpp"
 
 namespace metersim::test::pasted {

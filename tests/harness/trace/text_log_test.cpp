@@ -1,9 +1,9 @@
 #include "harness/trace/text/text_log.hpp"
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
 
 #include "sim/base/error.hpp"
+#include "sim/base/format.hpp"
 
 namespace metersim {
 namespace {

@@ -1,6 +1,5 @@
-#include <fmt/core.h>
-
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "sim/control/api.hpp"
 #include "tests/support/rig.hpp"

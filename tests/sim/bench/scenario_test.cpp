@@ -1,8 +1,7 @@
 #include "sim/bench/scenario.hpp"
 
-#include <fmt/core.h>
-
 #include "sim/base/files.hpp"
+#include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
