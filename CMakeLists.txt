@@ -19,8 +19,6 @@ find_package(Threads REQUIRED)
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 
 include(cmake/layers.cmake)
 include(cmake/embed.cmake)
@@ -33,7 +31,7 @@ set_source_files_properties(sim/link/tty.cpp sim/link/serial_device.cpp PROPERTI
 set_source_files_properties(sim/base/format.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
 target_link_libraries(metersim_sim PUBLIC Threads::Threads
-                      PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::muparser)
+                      PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 # Only fmt's headers are used: see sim/base/format.cpp.
 target_include_directories(metersim_sim SYSTEM PUBLIC $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
 

@@ -27,6 +27,12 @@ struct Moment {
   Seed seed{};  ///< Differs with the run's seed, the meter, the value and the time.
 };
 
+/// A call of bit() whose bit is written as a plain number.
+struct BitNumber {
+  std::string word;  ///< The first argument, as written.
+  std::size_t number = 0;
+};
+
 /// Arithmetic on a meter's values. It is compiled once and serves every meter of its profile, on one thread.
 class Formula {
  public:
@@ -37,6 +43,7 @@ class Formula {
   explicit operator bool() const { return compiled_ != nullptr; }
   [[nodiscard]] const std::string& source() const { return source_; }
   [[nodiscard]] const std::vector<ValueId>& inputs() const { return inputs_; }
+  [[nodiscard]] const std::vector<BitNumber>& bit_numbers() const { return bit_numbers_; }
   [[nodiscard]] bool uses_time() const { return uses_time_; }
   /// What one evaluation costs, in units of roughly 10 ns. It is counted and not timed, so that runs repeat.
   [[nodiscard]] std::uint64_t work() const { return (uses_time_ ? 6 : 2) + source_.size() / 32; }
@@ -54,6 +61,7 @@ class Formula {
   std::shared_ptr<Compiled> compiled_;
   std::string source_;
   std::vector<ValueId> inputs_;
+  std::vector<BitNumber> bit_numbers_;
   bool uses_time_ = false;
 };
 

@@ -5,7 +5,6 @@
 
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
-#include "sim/profile/bit_operators.hpp"
 #include "sim/profile/tables.hpp"
 
 namespace metersim {
@@ -148,13 +147,13 @@ void check_sign_bit(const Node& node, const Register& value) {
 }
 
 void check_bits_exist(const Node& node, const Formula& formula, const Profile& profile) {
-  for (const BitNumber& bit : bit_numbers_in(formula.source())) {
+  for (const BitNumber& bit : formula.bit_numbers()) {
     const Register* word = profile.find(bit.word);
     const bool is_plain_integer = word != nullptr && word->codec.is_integer() && word->codec.scale == 1;
     if (!is_plain_integer) continue;
     const std::size_t top = word->codec.size() * 8 - 1;
-    if (bit.number > static_cast<long double>(top))
-      node.complain(fmt::format("{} has the bits 0 to {}, and no bit {}", word->name, top, format_number(bit.number)));
+    if (bit.number > top)
+      node.complain(fmt::format("{} has the bits 0 to {}, and no bit {}", word->name, top, bit.number));
   }
 }
 

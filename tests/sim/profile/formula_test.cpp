@@ -37,6 +37,45 @@ TEST_CASE("the language of formulas") {
   }
 }
 
+TEST_CASE("signs, powers and conditions group as in mathematics and C") {
+  const std::vector<std::pair<std::string, double>> cases{{"2^3^2", 512},
+                                                          {"2^-1 * 4", 2},
+                                                          {"12 / -x * 2", -8},
+                                                          {"10 - x - 2", 5},
+                                                          {"1 - -x", 4},
+                                                          {"0 ? 1 : 0 ? 2 : x", 3},
+                                                          {"1 ? 0 ? 1 : 2 : x", 2},
+                                                          {"max(0 ? 9 : 1, 2)", 2},
+                                                          {"1 || 0 && 0", 1},
+                                                          {"0.5 && 1", 1},
+                                                          {" abs (\t-x\n) ", 3},
+                                                          {std::string(1999, '(') + "x" + std::string(1999, ')'), 3}};
+  for (const auto& entry : cases) {
+    CAPTURE(entry.first);
+    CHECK(result_of(entry.first) == entry.second);
+  }
+}
+
+TEST_CASE("a branch that is not taken draws no random number") {
+  CHECK(result_of("(0 ? noise(1) : 0) + noise(1)") == result_of("noise(1)"));
+  CHECK(result_of("0 * noise(1) + noise(1)") != result_of("noise(1)"));
+}
+
+TEST_CASE("a syntax error says what was expected, and where") {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"x +", "expected a number or a name at the end"},
+      {"230 V", "expected an operator before \"V\""},
+      {"(x + 1", "expected \")\" at the end"},
+      {"x ? 1", "expected \":\" at the end"},
+      {"sqr(x)", "unknown function \"sqr\"; did you mean \"sqrt\"?"},
+      {"ramp(0, 1)", "ramp() takes 3 arguments, not 2"},
+      {"max()", "max() takes at least 1 argument, not 0"},
+      {"1e999", "cannot read the number"},
+      {"230,5", "decimals take a point"},
+      {"x = 1", "write == to compare"}};
+  for (const auto& entry : cases) CHECK_CONTAINS(error_of([&] { result_of(entry.first); }), entry.second);
+}
+
 TEST_CASE("bit operators bind between sums and comparisons, and the other operators keep their order beside them") {
   const std::vector<std::pair<std::string, double>> cases{{"min & 4 == 4", 1},
                                                           {"x & 4 == 4", 0},
