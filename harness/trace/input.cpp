@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <utility>
 
 #include "sim/base/error.hpp"
 
@@ -30,8 +31,11 @@ std::size_t TraceInput::read_file(char* out, std::size_t size) {
 }
 
 std::string_view TraceInput::peek(std::size_t size) {
+  // Captures are taken in tiny pieces, and each would cost a system call. A read does not wait for the whole block.
+  constexpr std::size_t block = 65536;
   while (file_ && ahead_.size() - used_ < size) {
-    std::string more(size - (ahead_.size() - used_), '\0');
+    ahead_.erase(0, std::exchange(used_, 0));
+    std::string more(block, '\0');
     ahead_.append(more, 0, read_file(more.data(), more.size()));
   }
   return std::string_view(ahead_).substr(used_, size);

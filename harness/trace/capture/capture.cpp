@@ -1,7 +1,5 @@
 #include "harness/trace/capture/capture.hpp"
 
-#include <pcap/pcap.h>
-
 #include <algorithm>
 
 #include "harness/trace/capture/flow_table.hpp"
@@ -19,16 +17,15 @@ using capture::Packet;
 struct OtherLink {
   std::uint64_t count = 0;
   std::uint64_t first = 0;
-  int type = 0;  ///< Of the first.
+  capture::LinkType type{};  ///< Of the first.
 
-  void add(std::uint64_t number, int link_type) {
+  void add(std::uint64_t number, capture::LinkType link_type) {
     if (++count != 1) return;
     first = number;
     type = link_type;
   }
   [[nodiscard]] std::string cause() const {
-    return fmt::format("its link type is {}; expected Ethernet, Linux cooked, loopback or raw IP",
-                       ::pcap_datalink_val_to_description_or_dlt(type));
+    return fmt::format("its link type is {}; expected Ethernet, Linux cooked, loopback or raw IP", describe(type));
   }
 };
 
@@ -61,16 +58,7 @@ OtherLink read_packets(capture::PacketSource& source, const capture::Outlet& out
 
 }  // namespace
 
-bool is_capture(TraceInput& input) {
-  const std::string_view magic = input.peek(4);
-  if (magic == "\n\r\r\n") {  // pcapng. A log could start so too, but would lack the byte order mark.
-    const std::string_view start = input.peek(12);
-    return start.ends_with("\x1A\x2B\x3C\x4D") || start.ends_with("\x4D\x3C\x2B\x1A");
-  }
-  const std::string reversed(magic.rbegin(), magic.rend());
-  constexpr std::array<std::string_view, 3> magics{"\xA1\xB2\xC3\xD4", "\xA1\xB2\x3C\x4D", "\xA1\xB2\xCD\x34"};
-  return std::ranges::any_of(magics, [&](std::string_view known) { return known == magic || known == reversed; });
-}
+bool is_capture(TraceInput& input) { return capture::is_pcap(input) || capture::is_pcapng(input); }
 
 void read_capture(TraceInput& input, EventSink& sink, Reading& reading) {
   const bool is_pcapng = input.peek(1) == "\n";

@@ -1,7 +1,6 @@
 #include "harness/trace/capture/packet.hpp"
 
 #include <arpa/inet.h>
-#include <pcap/dlt.h>
 
 #include <algorithm>
 #include <cstring>
@@ -15,19 +14,20 @@ constexpr std::size_t tcp_header_size = 20;
 constexpr std::size_t udp_header_size = 8;
 
 struct Link {
-  int type = 0;
+  LinkType type{};
   std::size_t header_size = 0;
   std::optional<std::size_t> ether_type_at;
 };
 
-constexpr std::array<Link, 8> links{{{DLT_EN10MB, 14, 12},
-                                     {DLT_LINUX_SLL, 16, 14},
-                                     {DLT_LINUX_SLL2, 20, 0},
-                                     {DLT_NULL, 4, {}},
-                                     {DLT_LOOP, 4, {}},
-                                     {DLT_RAW, 0, {}},
-                                     {DLT_IPV4, 0, {}},
-                                     {DLT_IPV6, 0, {}}}};
+constexpr std::array<Link, 9> links{{{LinkType::ethernet, 14, 12},
+                                     {LinkType::linux_cooked, 16, 14},
+                                     {LinkType::linux_cooked_2, 20, 0},
+                                     {LinkType::bsd_loopback, 4, {}},
+                                     {LinkType::openbsd_loopback, 4, {}},
+                                     {LinkType::raw_ip, 0, {}},
+                                     {LinkType::linux_raw_ip, 0, {}},
+                                     {LinkType::ipv4, 0, {}},
+                                     {LinkType::ipv6, 0, {}}}};
 
 /// What an IP packet carries: the bytes captured, and how many there were.
 struct Body {
@@ -142,9 +142,9 @@ std::string to_text(const Endpoint& endpoint) {
   return (endpoint.is_ipv6 ? "[" + address + "]" : address) + ":" + std::to_string(endpoint.port);
 }
 
-bool is_known_link(int link_type) { return std::ranges::find(links, link_type, &Link::type) != links.end(); }
+bool is_known_link(LinkType link_type) { return std::ranges::find(links, link_type, &Link::type) != links.end(); }
 
-Packet dissect(int link_type, ByteView bytes, std::size_t left_out) {
+Packet dissect(LinkType link_type, ByteView bytes, std::size_t left_out) {
   Packet packet;
   const auto* link = std::ranges::find(links, link_type, &Link::type);
   if (link == links.end()) return packet;

@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 
+#include "harness/trace/capture/link_type.hpp"
 #include "sim/base/bytes.hpp"
 
 namespace metersim::capture {
@@ -35,10 +36,9 @@ struct Packet {
   std::size_t snapped = 0;  ///< Bytes of payload that the capture left out.
 };
 
-/// `link_type` is one of libpcap's DLT_ values.
-bool is_known_link(int link_type);
+bool is_known_link(LinkType link_type);
 
 /// `left_out` is how much longer than `bytes` the packet was on the wire.
-Packet dissect(int link_type, ByteView bytes, std::size_t left_out);
+Packet dissect(LinkType link_type, ByteView bytes, std::size_t left_out);
 
 }  // namespace metersim::capture

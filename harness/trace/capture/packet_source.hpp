@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "harness/trace/capture/link_type.hpp"
 #include "harness/trace/input.hpp"
 #include "sim/base/bytes.hpp"
 #include "sim/base/time.hpp"
@@ -10,7 +11,7 @@ namespace metersim::capture {
 
 /// A packet as a file holds it. Its bytes last until the next one is read.
 struct StoredPacket {
-  int link_type = 0;  ///< One of libpcap's DLT_ values.
+  LinkType link_type{};
   ByteView bytes;
   std::size_t size_on_wire = 0;
   Duration time{};
@@ -26,8 +27,9 @@ class PacketSource {
   std::string damage;  ///< Why the packets ended early. Empty if they did not.
 };
 
-/// So that a damaged time overflows nothing.
-inline constexpr std::int64_t latest_second = std::int64_t{1} << 36;
+// Whether the input starts as a file of that format does.
+bool is_pcap(TraceInput& input);
+bool is_pcapng(TraceInput& input);
 
 // Both throw an InputError for a file that does not start as theirs do.
 std::unique_ptr<PacketSource> open_pcap(TraceInput& input);

@@ -1,7 +1,5 @@
 #include "harness/trace/text/envelope.hpp"
 
-#include <pcap/dlt.h>
-
 #include <numeric>
 
 #include "harness/trace/capture/packet.hpp"
@@ -21,9 +19,11 @@ std::optional<capture::Packet> as_packet(ByteView bytes) {
   constexpr std::size_t shortest = 28;
   constexpr std::size_t most_cut_off = 1500;
   if (bytes.size() < shortest) return std::nullopt;
-  for (const int link_type : {DLT_RAW, DLT_EN10MB, DLT_LINUX_SLL, DLT_LINUX_SLL2, DLT_NULL}) {
-    const bool has_no_ether_type = link_type == DLT_RAW || link_type == DLT_NULL;
-    const ByteView ip = bytes.subspan(link_type == DLT_NULL ? 4 : 0);
+  using capture::LinkType;
+  for (const LinkType link_type : {LinkType::raw_ip, LinkType::ethernet, LinkType::linux_cooked,
+                                   LinkType::linux_cooked_2, LinkType::bsd_loopback}) {
+    const bool has_no_ether_type = link_type == LinkType::raw_ip || link_type == LinkType::bsd_loopback;
+    const ByteView ip = bytes.subspan(link_type == LinkType::bsd_loopback ? 4 : 0);
     if (has_no_ether_type && ip[0] != 0x45 && ip[0] != 0x60) continue;
     const capture::Packet packet = capture::dissect(link_type, bytes, most_cut_off);
     const bool has_ports = packet.kind == capture::Packet::Kind::tcp || packet.kind == capture::Packet::Kind::udp;
