@@ -1,6 +1,7 @@
 # Include root and warnings for a target made of the project's source. Tests do not get the warnings.
 function(metersim_source_options target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE _FILE_OFFSET_BITS=64) # Large files and inodes on 32-bit systems.
   if(METERSIM_STRICT)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Werror)
     # Designated initialisers leave members at their defaults on purpose.

@@ -1,11 +1,10 @@
 # The program, and what only it needs.
 find_package(CLI11 REQUIRED)
-pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
-pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
+include(cmake/static.cmake)
 
 metersim_embed(suites_source embedded_suites harness/suites/*.json)
 metersim_layer(metersim_harness harness ${suites_source})
-target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE PkgConfig::pcap PkgConfig::re2)
+target_link_libraries(metersim_harness PUBLIC metersim_sim PRIVATE metersim_re2)
 
 # Loaded into other people's programs, so it brings neither a C++ runtime nor a sanitizer's.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.cpp)
@@ -21,7 +20,7 @@ metersim_source_options(metersim)
 metersim_build_by_folder(metersim)
 set_source_files_properties(cli/flags.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # CLI11 is slow, and seldom changes.
 add_dependencies(metersim metersim-uart metersim_api) # So that this one target makes all that is installed.
-target_link_libraries(metersim PRIVATE metersim_harness CLI11::CLI11)
+target_link_libraries(metersim PRIVATE metersim_harness metersim_runtime CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")
 
 add_custom_command(TARGET metersim POST_BUILD VERBATIM

@@ -16,8 +16,6 @@ build_needs=(
   "nlohmann-json3-dev header nlohmann/json.hpp"
   "libfmt-dev header fmt/core.h"
   "libcli11-dev header CLI/CLI.hpp"
-  "libmuparser-dev header muParser.h"
-  "libpcap-dev header pcap/pcap.h"
   "libre2-dev header re2/re2.h"
 )
 unit_test_needs=(

@@ -35,6 +35,6 @@ if(METERSIM_FUZZ)
     target_compile_options(${target} PRIVATE -fsanitize-ignorelist=${unchecked}
                            -fsanitize-coverage-ignorelist=${unchecked})
     target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <deque> <functional> <map> <memory>
-                              <optional> <set> <span> <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+                              <optional> <set> <span> <string> <unordered_map> <variant> <vector> ${PROJECT_SOURCE_DIR}/sim/base/format.hpp)
   endforeach()
 endif()
