@@ -35,10 +35,11 @@ std::string escaped(std::string_view text) {
   return out;
 }
 
+/// The attributes that both `testsuites` and `testsuite` take. Jenkins' schema allows `skipped` only on the latter.
 std::string counts(std::span<const Result> results) {
   const Tally tally = tally_of(results);
-  return fmt::format(R"(tests="{}" failures="{}" errors="0" skipped="{}" time="{:.3f}")", results.size(), tally.failed,
-                     tally.skipped, tally.seconds);
+  return fmt::format(R"(tests="{}" failures="{}" errors="0" time="{:.3f}")", results.size(), tally.failed,
+                     tally.seconds);
 }
 
 std::string test_case(const Result& result) {
@@ -61,7 +62,8 @@ std::string to_junit(std::span<const Result> results) {
     const std::string& name = results.front().suite;
     const std::span suite(results.begin(),
                           std::ranges::find_if(results, [&](const Result& result) { return result.suite != name; }));
-    xml += fmt::format("  <testsuite name=\"{}\" {}>\n", escaped(name), counts(suite));
+    xml += fmt::format("  <testsuite name=\"{}\" {} skipped=\"{}\">\n", escaped(name), counts(suite),
+                       tally_of(suite).skipped);
     for (const Result& result : suite) xml += test_case(result);
     xml += "  </testsuite>\n";
     results = results.subspan(suite.size());

@@ -38,14 +38,24 @@ Request header_of(const Parser::value_type& message) {
           .authorization = copy_of(message[field::authorization])};
 }
 
-std::string head_of(const Response& response, bool keep_alive) {
+/// The header that tells where the body ends. A stream without chunks has none, and ends with the connection.
+std::string length_header(const Response& response, bool knows_chunks) {
+  if (!response.stream) return fmt::format("Content-Length: {}\r\n", response.body.size());
+  return knows_chunks ? "Transfer-Encoding: chunked\r\n" : "";
+}
+
+std::string as_chunks(const Stream::Piece& piece) {
+  const std::string chunk = piece.text.empty() ? "" : fmt::format("{:x}\r\n{}\r\n", piece.text.size(), piece.text);
+  return piece.last ? chunk + "0\r\n\r\n" : chunk;
+}
+
+std::string head_of(const Response& response, bool keep_alive, bool knows_chunks) {
   const auto status = static_cast<unsigned>(response.status);
   std::string text = fmt::format(
-      "HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}\r\nConnection: {}\r\n"
+      "HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}Connection: {}\r\n"
       "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n",
       status, copy_of(obsolete_reason(beast::http::int_to_status(status))), response.content_type,
-      response.stream ? "Transfer-Encoding: chunked" : fmt::format("Content-Length: {}", response.body.size()),
-      keep_alive ? "keep-alive" : "close");
+      length_header(response, knows_chunks), keep_alive ? "keep-alive" : "close");
   for (const auto& [name, value] : response.headers) text += fmt::format("{}: {}\r\n", name, value);
   return text + "\r\n";
 }
@@ -117,6 +127,9 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
     };
   }
 
+  /// A client of HTTP/1.0 knows neither chunks nor "100 Continue".
+  [[nodiscard]] bool is_http_1_1() const { return parser_->get().version() >= 11; }
+
   void allow(Duration time) { deadline_.set(server_.loop_.now() + time); }
 
   void send(std::string text, Step next) {
@@ -131,7 +144,7 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
       respond(*refusal, parser_->is_done() && parser_->keep_alive());
     } else if (parser_->is_done()) {
       answer();
-    } else if (beast::iequals(parser_->get()[field::expect], "100-continue")) {
+    } else if (is_http_1_1() && beast::iequals(parser_->get()[field::expect], "100-continue")) {
       send("HTTP/1.1 100 Continue\r\n\r\n", &Conversation::read_body);
     } else {
       read_body();
@@ -153,11 +166,11 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
     const bool head_only = parser_->get().method() == beast::http::verb::head;
     if (response.stream && !head_only) {
       stream_ = response.stream;
-      send(head_of(response, false), &Conversation::send_piece);
+      send(head_of(response, false, is_http_1_1()), &Conversation::send_piece);
       discard_input();  // Notices when the client goes.
       return;
     }
-    send(head_of(response, keep_alive) + (head_only ? "" : response.body),
+    send(head_of(response, keep_alive, is_http_1_1()) + (head_only ? "" : response.body),
          keep_alive ? &Conversation::read_header : &Conversation::finish);
   }
 
@@ -176,8 +189,8 @@ class Server::Conversation : public std::enable_shared_from_this<Conversation> {
     latest_ = now + piece.latest;
     woken_ = pausing_ = false;
     server_.streams_asleep_ = true;
-    const std::string chunk = piece.text.empty() ? "" : fmt::format("{:x}\r\n{}\r\n", piece.text.size(), piece.text);
-    send(piece.last ? chunk + "0\r\n\r\n" : chunk, piece.last ? &Conversation::stop_sending : &Conversation::pause);
+    send(is_http_1_1() ? as_chunks(piece) : piece.text,
+         piece.last ? &Conversation::stop_sending : &Conversation::pause);
   }
 
   void pause() {
