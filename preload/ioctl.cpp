@@ -10,12 +10,13 @@
 namespace metersim::preload {
 namespace {
 
-constinit Next<int(int, unsigned long, ...)> next("ioctl");
+using NextIoctl = Next<int(int, unsigned long, ...)>;
 
 constexpr int outputs = TIOCM_RTS | TIOCM_DTR;
 constexpr int inputs = TIOCM_CTS | TIOCM_DSR | TIOCM_CAR;
 
 struct Call {
+  NextIoctl& next;
   int fd;
   unsigned long request;
   void* argument;  ///< Need not be aligned.
@@ -47,7 +48,7 @@ int get_settings(Port& /*port*/, const Call& call) {
 template <typename Termios>
 int set_settings(Port& /*port*/, const Call& call) {
   const Termios held = to_pty(call.read<Termios>());
-  return next(call.fd, call.request, &held);
+  return call.next(call.fd, call.request, &held);
 }
 
 /// The calls that a pty does not have at all.
@@ -91,16 +92,33 @@ Handler handler_of(unsigned request) {
   }
 }
 
+int handle(const Call& call) {
+  const Handler handler = handler_of(static_cast<unsigned>(call.request));
+  Port* port = handler != nullptr && call.argument != nullptr ? port_of(call.fd) : nullptr;
+  return port != nullptr ? handler(*port, call) : call.pass_on();
+}
+
 }  // namespace
 
 extern "C" [[gnu::visibility("default")]] int ioctl(int fd, unsigned long request, ...) noexcept {
+  static constinit NextIoctl next("ioctl");
   va_list rest;
   va_start(rest, request);
-  const Call call{fd, request, va_arg(rest, void*)};
+  const Call call{next, fd, request, va_arg(rest, void*)};
   va_end(rest);
-  const Handler handler = handler_of(static_cast<unsigned>(request));
-  Port* port = handler != nullptr && call.argument != nullptr ? port_of(fd) : nullptr;
-  return port != nullptr ? handler(*port, call) : call.pass_on();
+  return handle(call);
 }
+
+#if defined(__GLIBC__) && __TIMESIZE == 32
+// On a 32-bit system, a program that is built with a 64-bit time_t calls ioctl() by this name.
+extern "C" [[gnu::visibility("default")]] int __ioctl_time64(int fd, unsigned long request, ...) noexcept {
+  static constinit NextIoctl next("__ioctl_time64");
+  va_list rest;
+  va_start(rest, request);
+  const Call call{next, fd, request, va_arg(rest, void*)};
+  va_end(rest);
+  return handle(call);
+}
+#endif
 
 }  // namespace metersim::preload

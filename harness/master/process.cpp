@@ -8,6 +8,7 @@
 
 #include <csignal>
 #include <cstring>
+#include <map>
 
 #include "harness/master/process_tree.hpp"
 #include "sim/base/error.hpp"
@@ -65,9 +66,16 @@ bool reap(pid_t command, std::optional<int>& command_status) {
   return pid == 0;
 }
 
+/// sigabbrev_np() would know them all, but only glibc has it.
 std::string signal_name(int signal) {
-  const char* name = ::sigabbrev_np(signal);
-  return name == nullptr ? fmt::format("signal {}", signal) : fmt::format("SIG{}", name);
+  static const std::map<int, std::string_view> names{
+      {SIGHUP, "HUP"},   {SIGINT, "INT"},   {SIGQUIT, "QUIT"},     {SIGILL, "ILL"},   {SIGTRAP, "TRAP"},
+      {SIGABRT, "ABRT"}, {SIGBUS, "BUS"},   {SIGFPE, "FPE"},       {SIGKILL, "KILL"}, {SIGUSR1, "USR1"},
+      {SIGSEGV, "SEGV"}, {SIGUSR2, "USR2"}, {SIGPIPE, "PIPE"},     {SIGALRM, "ALRM"}, {SIGTERM, "TERM"},
+      {SIGXCPU, "XCPU"}, {SIGXFSZ, "XFSZ"}, {SIGVTALRM, "VTALRM"}, {SIGPROF, "PROF"}, {SIGIO, "POLL"},
+      {SIGPWR, "PWR"},   {SIGSYS, "SYS"}};
+  const auto found = names.find(signal);
+  return found == names.end() ? fmt::format("signal {}", signal) : fmt::format("SIG{}", found->second);
 }
 
 Ending own_ending(int wait_status, Duration took) {
