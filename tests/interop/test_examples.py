@@ -1,4 +1,4 @@
-"""The projects under examples/ work as docs/ci.md says."""
+"""The projects under examples/ work as docs/run.md says."""
 import os
 import subprocess
 import sys
