@@ -234,8 +234,8 @@ def test_an_idle_emulator_sleeps(wired, flags):
 
 
 def test_the_worked_profile_and_its_suite(metersim, tmp_path):
-    page = (program.ROOT / "docs/behaviour.md").read_text()
-    profile, suite = re.findall(r"```json\n(.*?)```", page, re.S)[:2]
+    section = (program.ROOT / "docs/profiles.md").read_text().split("\n## Behaviour\n")[1]
+    profile, suite = re.findall(r"```json\n(.*?)```", section, re.S)[:2]
     schema = json.loads((program.ROOT / "profiles/profile.schema.json").read_text())
     jsonschema.validate(json.loads(profile), schema)
     (tmp_path / "acme-2.json").write_text(profile)
