@@ -160,7 +160,7 @@ def test_an_export_is_inert_in_a_spreadsheet_and_comes_back_whole(metersim, regi
 
 
 def test_the_guide_is_real(tmp_path):
-    page = (program.ROOT / "docs/new-meter.md").read_text()
+    page = (program.ROOT / "docs/import.md").read_text()
     for name, content in re.findall(r"`(\S+)`:\n\n```\w+\n(.*?)```", page, re.S):
         (tmp_path / name).write_text(content)
     (tmp_path / "metersim").symlink_to(program.METERSIM)
