@@ -5,8 +5,10 @@
 namespace metersim::cli {
 
 void AdapterFlags::add_to(const Command& command) {
-  command.flag("--local-echo", adapter.local_echo, "The serial adapter returns every byte that is sent; drop them");
-  command.flag("--rs485", adapter.rs485, "Have the kernel switch the UART's RS-485 driver with RTS");
+  command.flag("--local-echo", adapter.local_echo,
+               "Drop the echo of a serial adapter that receives every byte it sends");
+  command.flag("--rs485", adapter.rs485,
+               "Turn on the kernel's RS-485 mode, in which RTS switches between send and receive");
 }
 
 void AdapterFlags::apply(const std::vector<LinkSpec*>& links) const {

@@ -30,39 +30,57 @@ void BenchFlags::add_to(const Command& command, Life life) {
   const auto group_if_lasting = [&](const Command& group) {
     return life == Life::lasting ? group : command.unlisted();
   };
-  command.option("METER", "", meters, "PROFILE[@UNIT[-UNIT]]: a built-in name or a JSON file, and its unit id");
-  command.option("--bench", "FILE", bench, "Buses, meters and links from a JSON file");
+  command.option("METER", "", meters,
+                 "A meter to simulate, as PROFILE[@UNIT[-UNIT]]. PROFILE is a built-in name or a\n"
+                 "JSON file. UNIT is the unit id (slave address); default: the profile's");
+  command.option("--bench", "FILE", bench, "Read the buses, meters and links from this JSON file, instead of METER");
 
   const Command link_group = command.group("Links");
   links.add_to(link_group);
-  link_group.flag("--silent-gateway", silent_gateway, "Over Modbus TCP, give an absent unit silence, not exception 0B");
+  link_group.flag("--silent-gateway", silent_gateway,
+                  "Over Modbus TCP, send no reply for an unknown unit id; default: exception 0B");
 
   const Command line_group = command.group("Serial line");
-  line_group.option("--line", "SETTINGS", line, "The meters' line, as in 19200-8E1; default: each profile's");
-  framing.add_to(line_group, "The framing of Modbus on serial links, for all meters; default: each profile's");
-  line_group.flag("--real-line", real_line, "Keep serial timing, and ignore a master whose line settings differ");
+  line_group.option("--line", "SETTINGS", line,
+                    "Baud rate, data bits, parity and stop bits, as in 19200-8E1; default: each profile's");
+  framing.add_to(line_group, "Modbus RTU or ASCII on serial links, for all meters; default: each profile's");
+  line_group.flag("--real-line", real_line,
+                  "Simulate the timing of a real serial line, and do not answer a master whose\n"
+                  "line settings differ from the meter's");
   adapter.add_to(line_group);
 
   const Command value_group = command.group("Values");
   value_group.option("--set", "[UNIT:]NAME=VALUE", set,
-                     "Hold a value in engineering units, a formula such as 230+sine(5,60), nan, inf or raw:HEX");
-  value_group.option("--start", "[UNIT:]NAME=VALUE", start, "Give a value to move on from, such as an energy reading");
-  group_if_lasting(value_group).option("--state", "FILE", state, "Keep settings and energy across restarts");
+                     "Hold a value at VALUE: a number in engineering units (V, kWh), a formula such as\n"
+                     "230+sine(5,60), nan, inf or raw:HEX; repeatable");
+  value_group.option("--start", "[UNIT:]NAME=VALUE", start,
+                     "Set a starting value that can then change, such as an energy counter; repeatable");
+  group_if_lasting(value_group)
+      .option("--state", "FILE", state,
+              "Save the meters' settings and energy counters in this file, and load them at start");
 
   const Command time_group = group_if_lasting(command.group("Time"));
-  time_group.option("--clock", "frozen|real|60x", clock, "The meters' time; real by default");
-  time_group.option("--at", "'TIME COMMAND'", at, "Carry out a ctl command then, as in '10s set voltage_a=180'");
-  time_group.option("--scenario", "FILE", scenarios, "A file of such lines");
+  time_group.option("--clock", "frozen|real|60x", clock,
+                    "Speed of the meters' clock: stopped, real time or a factor; default: real");
+  time_group.option("--at", "'TIME COMMAND'", at,
+                    "Run a `metersim ctl` command at this time, as in '10s set voltage_a=180'; repeatable");
+  time_group.option("--scenario", "FILE", scenarios,
+                    "Read timed commands from this file, one 'TIME COMMAND' on each line");
 
   const Command fault_group = command.group("Faults");
   fault_group.option("--fault", "KIND[:KEY=VALUE,...]", faults,
-                     life == Life::lasting ? "Misbehave, as in delay:ms=1500,nth=2; `metersim faults` lists them"
-                                           : "One row with this fault, in place of the built-in list");
-  fault_group.option("--seed", "N", seed, "Seed for random faults and noise, to repeat a run");
+                     life == Life::lasting
+                         ? "Inject a fault, as in delay:ms=1500,nth=2; repeatable. `metersim faults` lists them"
+                         : "Test this fault instead of the built-in list of rows; repeatable");
+  fault_group.option("--seed", "N", seed,
+                     life == Life::lasting ? "Seed for random faults and noise, to repeat a run; default: random"
+                                           : "Seed for random faults and readings; default: 1");
 
   const Command control_group = command.group("Control");
-  control_group.option("--control", "[HOST:]PORT", control, "Serve the control API and the live page");
-  control_group.option("--token", "TEXT", token, "What the control API asks of clients; or set METERSIM_TOKEN");
+  control_group.option("--control", "[HOST:]PORT", control,
+                       "Serve the HTTP control API, which `metersim ctl` uses, and the live web page");
+  control_group.option("--token", "TEXT", token,
+                       "Token that clients of the control API must send; default: $METERSIM_TOKEN, or none");
 }
 
 BenchSpec BenchFlags::spec(bool plays_trace) const {
@@ -77,7 +95,7 @@ BenchSpec BenchFlags::spec(bool plays_trace) const {
     spec = load_bench_spec(bench);
   }
   if (spec.buses.size() > 1 && (!links.specs().empty() || !set.empty() || !start.empty())) {
-    throw InputError(bench + " has several buses, so links and values belong in it, beside their bus");
+    throw InputError(bench + " has several buses, so give links and values in that file, under their bus");
   }
   BusSpec& bus = spec.buses.front();
   for (const LinkSpec& link : links.specs()) bus.links.push_back(link);

@@ -93,13 +93,17 @@ int check(const CheckFlags& flags) {
 
 void add_check(const Command& root) {
   const auto flags = std::make_shared<CheckFlags>();
-  const Command command = root.subcommand("check", "Replay suites and compare every byte");
+  const Command command =
+      root.subcommand("check", "Test a simulated or real meter with suites of requests and expected replies");
   command.option("suite", "SUITE", flags->suites,
-                 "A built-in suite, named like its profile, or a file; default: all built in");
+                 "A built-in suite, named like its profile, or a JSON file; default: all built-in suites");
   command.option("--via", "LINK", flags->via,
-                 "Reach the emulator by memory (default), pty, tcp, rtu-tcp, udp or all; repeatable");
+                 "Link to the simulated meter: memory (default), pty, tcp, rtu-tcp, udp or all;\n"
+                 "repeatable");
   flags->judge.add_to(command);
-  command.group("A real meter").option("--unit", "ID", flags->unit, "The target's unit id, if it is not the suite's");
+  command.group("A real meter")
+      .option("--unit", "ID", flags->unit, "The real meter's unit id (slave address); default: the suite's");
+  command.footer("A suite is a JSON file of test cases. Every byte of each reply is compared with the expected reply.");
   command.example("metersim check sdm630 --via all");
   command.example("metersim check sdm630 --target /dev/ttyUSB0 --unit 2 --line 19200-8E1");
   command.action([flags] { return check(*flags); });

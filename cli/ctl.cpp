@@ -247,17 +247,19 @@ void journal(ControlClient& client, const CtlFlags& flags) {
 }
 
 void add_common_flags(const Command& command, CtlFlags& flags) {
-  command.option("--control", "[HOST:]PORT", flags.control, "The emulator's control API; or set METERSIM_CONTROL");
-  command.option("--token", "TEXT", flags.token, "Its token, if it has one; or set METERSIM_TOKEN");
-  command.flag("--json", flags.json, "Print JSON");
+  command.option("--control", "[HOST:]PORT", flags.control,
+                 "Address of the simulator's control API; default: $METERSIM_CONTROL");
+  command.option("--token", "TEXT", flags.token, "The control API's token, if it needs one; default: $METERSIM_TOKEN");
+  command.flag("--json", flags.json, "Print the result as JSON");
 }
 
 }  // namespace
 
 void add_ctl(const Command& root) {
   const auto flags = std::make_shared<CtlFlags>();
-  const Command ctl = root.subcommand("ctl", "Steer a running emulator");
+  const Command ctl = root.subcommand("ctl", "Control a running simulator: its values, faults and clock");
   add_common_flags(ctl, *flags);
+  ctl.footer("The simulator must run with its control API open, as in `metersim serve ohr-d23 --control 8502`.");
   ctl.example("metersim ctl --control 8502 set voltage_a=231.4");
   ctl.example("metersim ctl --control 8502 fault delay:ms=1500,nth=2");
   const auto add = [&](const std::string& name, const std::string& help, const CtlAction& act,
@@ -275,24 +277,27 @@ void add_ctl(const Command& root) {
     return command;
   };
   add("meters", "List the meters", meters);
-  add("get", "Print values", get, "voltage_a")
-      .option("WHAT", "", flags->words, "[METER] [[UNIT:]NAME...]; an address may stand for a name");
-  const Command setter = add("set", "Hold or release values", changer("set"), "voltage_a=231.4 0x0102=raw:7FFFFFFF");
+  add("get", "Print a meter's current values", get, "voltage_a")
+      .option("WHAT", "", flags->words,
+              "[METER] [[UNIT:]NAME...]; NAME is a value's name or address; default: all values");
+  const Command setter = add("set", "Hold values at a number or a formula, or release them", changer("set"),
+                             "voltage_a=231.4 0x0102=raw:7FFFFFFF");
   setter.option("WHAT", "", flags->words,
-                "[METER] [UNIT:]NAME=VALUE...; VALUE is a number, formula, nan, inf or raw:HEX; NAME= releases");
-  setter.option("--release", "[UNIT:]NAME", flags->release, "Let a held value go");
+                "[METER] [UNIT:]NAME=VALUE...; VALUE is a number in engineering units, a formula,\n"
+                "nan, inf or raw:HEX. An empty VALUE releases the value");
+  setter.option("--release", "[UNIT:]NAME", flags->release, "Stop holding this value; repeatable");
   add("fault", "Add, list or remove faults", fault, "delay:ms=1500,nth=2")
-      .option("WHAT", "", flags->words, "KIND[:KEY=VALUE,...], list, clear or remove ID");
-  add("clock", "Show, advance or pace the meters' time", clock, "advance 1h")
-      .option("WHAT", "", flags->words, "A time to advance by (90, 15m, 1h, 2d), or frozen, real or 60x");
-  const Command reader = add("journal", "Print the exchanges in memory, oldest first", journal, "--follow");
-  reader.option("--cursor", "N", flags->cursor, "Only those after number N");
-  reader.option("--limit", "N", flags->limit, "Stop after N");
-  reader.flag("-f,--follow", flags->follow, "Wait for more");
-  add("reboot", "Restart meters, so that writes that wait for a reboot act", changer("reboot"), "2")
-      .option("METER", "", flags->words, "An id, a profile's name or a unit id; default: all");
-  add("reload", "Read the profiles' files again, while the links stay open", changer("reload"));
-  add("reset", "Go back to the state at start", changer("reset"));
+      .option("WHAT", "", flags->words, "KIND[:KEY=VALUE,...] to add a fault, list (default), clear, or remove ID");
+  add("clock", "Show the meters' clock, advance it, or set its speed", clock, "advance 1h")
+      .option("WHAT", "", flags->words, "A time to advance by (90s, 15m, 1h, 2d), or a speed (frozen, real, 60x)");
+  const Command reader = add("journal", "Print the recent requests and replies, oldest first", journal, "--follow");
+  reader.option("--cursor", "N", flags->cursor, "Print only the entries after number N; default: 0");
+  reader.option("--limit", "N", flags->limit, "Print at most N entries; default: no limit");
+  reader.flag("-f,--follow", flags->follow, "Keep running, and print new entries as they arrive");
+  add("reboot", "Restart meters, which applies the written settings that need a reboot", changer("reboot"))
+      .option("METER", "", flags->words, "A meter's id (as in sdm630@2), profile name or unit id; default: all meters");
+  add("reload", "Read the profile files again, without closing the links", changer("reload"));
+  add("reset", "Reset values, faults, clock and journal to their state at start", changer("reset"));
 }
 
 }  // namespace metersim::cli

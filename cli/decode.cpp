@@ -51,7 +51,8 @@ void choose_input(DecodeFlags& flags) {
     flags.trace.typed = *typed;
     return;
   }
-  if (flags.arguments.size() > 1) throw InputError("give one file, or frames in hex; cat joins several logs");
+  if (flags.arguments.size() > 1)
+    throw InputError("give one file, or frames in hex; to decode several logs, join them with cat");
   if (flags.arguments.empty() && ::isatty(STDIN_FILENO) == 1)
     throw InputError("give a log, a capture or a frame to decode, or - to paste a log");
   flags.trace.path = flags.arguments.empty() ? "-" : flags.arguments.front();
@@ -117,13 +118,14 @@ int decode(DecodeFlags& flags) {
 void add_decode(const Command& root) {
   const auto flags = std::make_shared<DecodeFlags>();
   const Command command =
-      root.subcommand("decode", "Explain a log, a capture or a frame, and name the likely cause of what is wrong");
+      root.subcommand("decode", "Decode a Modbus log, capture or frame, and name the likely cause of any errors");
   command.option("trace", "TRACE", flags->arguments,
-                 "A log, pcap or pcapng file, or frames in hex; - or none reads standard input");
+                 "A log, pcap or pcapng file, or frames in hex; default, or -: standard input");
   command.option("--meter", "METER", flags->meters,
-                 "PROFILE[@UNIT]: name the values, and say what that meter would refuse; repeatable");
+                 "The meter in the trace, as PROFILE[@UNIT]. Shows its values by name, and the\n"
+                 "requests that it would refuse; repeatable");
   command.flag("--json", flags->json, "Print one JSON object for each exchange, and no summary");
-  command.flag("--problems", flags->problems, "Show only the exchanges in which something is wrong");
+  command.flag("--problems", flags->problems, "Show only the exchanges that have a problem");
   flags->trace.add_to(command.group("Reading the trace"));
   command.example("metersim decode field.log --meter sdm630@2");
   command.example("metersim decode \"01 03 01 00 00 02 C5 F7\"");

@@ -10,8 +10,8 @@
 namespace metersim::cli {
 
 void LogFlags::add_to(const Command& command) {
-  command.option("--journal", "FILE", journal, "Write every exchange as JSON Lines");
-  command.flag("-q,--quiet", quiet, "Print no line for each exchange");
+  command.option("--journal", "FILE", journal, "Write every request and its reply to this file, as JSON Lines");
+  command.flag("-q,--quiet", quiet, "Do not print a log line for each request");
 }
 
 ExchangeLog::ExchangeLog(const LogFlags& flags, int terminal)

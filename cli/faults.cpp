@@ -22,15 +22,17 @@ int list_faults() {
         {std::string(kind->name), std::string(kind->keys), links_reached(kind->reach), std::string(kind->summary)});
   }
   print(format_table(rows) +
-        "\nAim any of them with unit, function, register, address, link or bus,\n"
-        "and time it with nth, after (or skip), every, times or probability.\n");
+        "\nWrite a fault as KIND[:KEY=VALUE,...], as in --fault delay:ms=1500,nth=2.\n"
+        "Every fault also takes these keys:\n"
+        "  to choose the requests: unit, function, register, address, link, bus\n"
+        "  to choose when it fires: nth, after (or skip), every, times, probability\n");
   return exit_status::passed;
 }
 
 }  // namespace
 
 void add_faults(const Command& root) {
-  const Command command = root.subcommand("faults", "List the faults that --fault takes");
+  const Command command = root.subcommand("faults", "List the faults that --fault can inject");
   command.example("metersim faults");
   command.action(list_faults);
 }

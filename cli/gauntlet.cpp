@@ -83,7 +83,8 @@ std::vector<std::string> flags_that_decide_a_verdict(const GauntletFlags& flags)
 void read_rules(const GauntletFlags& flags, GauntletSpec& spec) {
   if (!flags.recover_within.empty()) {
     if (!flags.watch.is_daemon)
-      throw InputError("--recover-within needs --daemon; a command that ends gets three polls");
+      throw InputError(
+          "--recover-within needs --daemon; a command that ends by itself must recover within three polls");
     spec.recover_within = from_seconds(number_flag("--recover-within", flags.recover_within, 0.01, 1e6));
   }
   if (!flags.match.empty())
@@ -103,7 +104,7 @@ void read_rules(const GauntletFlags& flags, GauntletSpec& spec) {
 GauntletSpec spec_of(const GauntletFlags& flags) {
   BenchFlags bench = flags.bench;
   if (!bench.clock.empty() && bench.clock != "frozen")
-    throw InputError("gauntlet moves the readings itself, so its --clock is always frozen");
+    throw InputError("gauntlet changes the readings itself, so its --clock is always frozen");
   bench.clock = "frozen";
   bench.faults.clear();
   if (bench.seed.empty() && (bench.bench.empty() || !load_bench_spec(bench.bench).seed)) bench.seed = "1";
@@ -191,7 +192,7 @@ int gauntlet(const GauntletFlags& flags) {
   if (!flags.json && !rows.empty()) print(to_table(rows, spec.has_own_rows(), colour));
   if (flags.write_known.empty() && !is_interrupted) {
     for (const std::string& entry : spec.known.outdated(rows))
-      warn(flags.known + " lists a failure that did not come: " + entry);
+      warn(flags.known + " lists a failure that did not occur: " + entry);
   }
   if (!remark.empty()) warn(remark);
   return status;
@@ -201,30 +202,37 @@ int gauntlet(const GauntletFlags& flags) {
 
 void add_gauntlet(const Command& root) {
   const auto flags = std::make_shared<GauntletFlags>();
-  const Command command = root.subcommand("gauntlet", "Run a master, given after --, once per field fault");
+  const Command command =
+      root.subcommand("gauntlet", "Test a master's error handling: run it once for each fault in a list");
   flags->bench.add_to(command, BenchFlags::Life::one_trial);
   const Command master = command.group("The master");
-  flags->master.add_to(master, "Call a run hung after this long; by default 30 s and ten times the clean run",
-                       "One row with such readings, in place of the built-in list");
-  master.flag("--daemon", flags->watch.is_daemon, "The master polls until it is stopped");
+  flags->master.add_to(master,
+                       "Report a run as hung after this long; default: 30 s plus ten times the length\n"
+                       "of a clean run (a run without faults)",
+                       "Test one kind of readings instead of the built-in list of rows");
+  master.flag("--daemon", flags->watch.is_daemon, "Test a master that keeps polling until it is stopped");
   master.option("--recover-within", "SECONDS", flags->recover_within,
-                "How long a daemon may take to show fresh values again; 10 by default");
-  master.option("--output", "FILE", flags->watch.output, "Also look for the values in this file");
-  master.option("--probe", "COMMAND", flags->watch.probe, "Also look for the values in what this shell command prints");
-  master.option("--match", "REGEX", flags->match, "Look for the values only in these matches, or their groups");
+                "How long a daemon may take to show new values after a fault; default: 10");
+  master.option("--output", "FILE", flags->watch.output, "Also look for the master's values in this file");
+  master.option("--probe", "COMMAND", flags->watch.probe,
+                "Also look for the master's values in the output of this shell command");
+  master.option("--match", "REGEX", flags->match,
+                "Look for values only in the text that REGEX, or its capture groups, match");
   const Command rows = command.group("Rows");
-  rows.option("-j,--jobs", "N", flags->jobs, "Run this many rows side by side; 1 by default");
-  rows.option("--skip", "KIND", flags->skip, "Leave out the rows of this fault, or those of \"readings\"");
-  rows.option("--known", "FILE", flags->known, "Accept the failures that this file lists");
+  rows.option("-j,--jobs", "N", flags->jobs, "Run up to N rows in parallel; default: 1");
+  rows.option("--skip", "KIND", flags->skip, "Skip the rows of this fault, or the \"readings\" rows; repeatable");
+  rows.option("--known", "FILE", flags->known, "Accept the known failures that this file lists");
   rows.option("--write-known", "FILE", flags->write_known,
               "Accept this run's failures, and write them to a file for --known");
-  rows.option("--require", "recovered", flags->require, "Also fail the rows that only failed safely");
+  rows.option("--require", "recovered", flags->require, "Also fail a row whose verdict is \"failed safely\"");
   const Command output = command.group("Output");
   output.flag("--json", flags->json, "Print the report as JSON");
-  output.flag("-q,--quiet", flags->quiet, "Show no progress");
+  output.flag("-q,--quiet", flags->quiet, "Do not print progress");
   command.footer(
-      "The command should read the meter and print the values. It finds the links as under `metersim run`.\n"
-      "With --output or --probe, {dir} is a fresh folder for each run.");
+      "Put the master's command after --. The command should read the meter and print the values.\n"
+      "Each row of the report is one test: a fault, or a kind of readings.\n"
+      "The command can use {pty}, {host}, {port} and the other placeholders of `metersim run`.\n"
+      "With --output or --probe, {dir} is replaced by a new folder for each run.");
   command.example("metersim gauntlet ohr-d23 -- mbpoll -1 -0 -r 256 -c 2 -t 4:int -B -p {port} {host}");
   command.example(
       "metersim gauntlet ohr-d23 --daemon --jobs 8 --output {dir}/now.json -- ./logger {tcp} {dir}/now.json");

@@ -73,7 +73,8 @@ std::string advise_on_line(const Foreign& given) {
 
 std::string advise_on_meter(const Foreign& given) {
   const std::string meter = given.value.empty() ? given.meter : shell_quote(given.value);
-  if (given.syntax.takes_meters) return fmt::format("a meter takes no flag: {} {}", given.syntax.command, meter);
+  if (given.syntax.takes_meters)
+    return fmt::format("name the meter without a flag: {} {}", given.syntax.command, meter);
   return given.syntax.has("--meter") ? "write --meter " + meter : "";
 }
 
@@ -116,14 +117,15 @@ std::string advise_on_stray_word(const Foreign& given) {
       word.starts_with("/dev/tty") || word.starts_with("/dev/pts/") || word.starts_with("/dev/serial");
   if (is_file) return {};
   if (is_windows_port(word)) return explain_windows_port(word);
-  if (is_device) return fmt::format("{} is no meter; {}", word, advise_on_device(given));
+  if (is_device) return fmt::format("{} is not a meter; {}", word, advise_on_device(given));
   const std::size_t colon = word.rfind(':');
   const bool has_unit_after_colon =
       colon != std::string::npos && parse_integer(word.substr(colon + 1)).value_or(UINT16_MAX) <= UINT8_MAX;
   if (has_unit_after_colon) return advise_on_unit({given.syntax, word.substr(colon + 1), word.substr(0, colon)});
   const auto number = parse_integer(word);
   if (!number) return {};
-  return fmt::format("{} is no meter; {}", word, *number <= UINT8_MAX ? advise_on_unit(given) : advise_on_port(given));
+  return fmt::format("{} is not a meter; {}", word,
+                     *number <= UINT8_MAX ? advise_on_unit(given) : advise_on_port(given));
 }
 
 bool names_trace(const std::string& word) { return word == "--trace" || word.starts_with("--trace="); }

@@ -12,12 +12,14 @@ namespace metersim::cli {
 
 void JudgeFlags::add_to(const Command& command) {
   const Command device = command.group("A real meter");
-  device.option("--target", "TARGET", target, "Check a device: " + target_forms());
-  device.flag("--allow-writes", allow_writes, "Also run the cases that may change the target");
-  device.option("--timeout", "SECONDS", timeout, "How long the target may take to reply; default: 1");
+  device.option("--target", "TARGET", target,
+                "Test a real meter instead of a simulated one, at this address:\n" + target_forms());
+  device.flag("--allow-writes", allow_writes,
+              "Also run the cases that may write to the real meter; by default they are skipped");
+  device.option("--timeout", "SECONDS", timeout, "How long to wait for each reply of the real meter; default: 1");
   const Command serial = command.group("Serial line");
-  serial.option("--line", "SETTINGS", line, "A serial target's settings, as in 9600-8E1; default: the profile's");
-  framing.add_to(serial, "The framing of Modbus on serial links; default: each meter's");
+  serial.option("--line", "SETTINGS", line, "The real meter's serial settings, as in 9600-8E1; default: the profile's");
+  framing.add_to(serial, "Modbus RTU or ASCII on serial links; default: each meter's");
   adapter.add_to(serial);
   command.group("Output").option("--junit", "FILE", junit, "Write a JUnit XML report");
 }

@@ -22,7 +22,8 @@ int main(int argc, char** argv) {
   using namespace metersim::cli;
   reserve_standard_descriptors();
   try {
-    const Command root("Stands in for Modbus meters, and judges the masters that talk to them.", METERSIM_VERSION);
+    const Command root("Modbus slave (server) simulator for energy meters, and a test harness for Modbus masters.",
+                       METERSIM_VERSION);
     root.example("metersim serve ohr-d23 --pty /tmp/meter --tcp 5020");
     root.example("metersim gauntlet ohr-d23 -- ./my_master {pty}");
     root.example("metersim decode field.log");

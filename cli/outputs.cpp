@@ -76,7 +76,7 @@ void begin_report(const std::string& path) {
   if (would_be_replaced && !path.ends_with(".xml")) {
     char first_visible = '<';
     std::ifstream(path) >> first_visible;
-    if (first_visible != '<') throw InputError(path + " exists and is no JUnit report; write to another file");
+    if (first_visible != '<') throw InputError(path + " exists and is not a JUnit report; write to another file");
   }
   write_atomically(path, "");
 }

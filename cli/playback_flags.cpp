@@ -9,9 +9,10 @@ namespace metersim::cli {
 void PlaybackFlags::add_to(const Command& whole) {
   const Command command = whole.group("Playing a trace");
   command.option("--trace", "FILE", trace.path,
-                 "Answer as the device in a log or capture did; a METER answers the rest");
-  command.flag("--in-order", in_order, "Take the trace's requests only in their recorded order");
-  command.option("--speed", "FACTOR", speed, "Divide the trace's delays by this");
+                 "Answer with the replies recorded in this log or capture. A METER, if given,\n"
+                 "answers the requests that are not in the trace");
+  command.flag("--in-order", in_order, "Answer the trace's requests only in their recorded order");
+  command.option("--speed", "FACTOR", speed, "Divide the recorded reply delays by this factor; default: 1");
   trace.add_to(command);
 }
 

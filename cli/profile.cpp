@@ -81,10 +81,10 @@ int learn(const LearnFlags& flags) {
 
 void add_learn(const Command& profile) {
   const auto flags = std::make_shared<LearnFlags>();
-  const Command command = profile.subcommand("learn", "Draft a profile from a log or capture");
+  const Command command = profile.subcommand("learn", "Create a draft profile from the traffic in a log or capture");
   command.option("TRACE", "", flags->trace.path, "A log, capture or recording; - is standard input",
                  Command::Need::required);
-  command.option("-o,--output", "FILE", flags->output, "Write the draft here; default: standard output");
+  command.option("-o,--output", "FILE", flags->output, "Write the draft to this file; default: standard output");
   command.option("--name", "NAME", flags->name, "The profile's name; default: learned");
   flags->trace.add_to(command.group("Reading the trace"));
   command.example("metersim profile learn field.pcap --name acme -o acme.json");
@@ -94,7 +94,8 @@ void add_learn(const Command& profile) {
 }  // namespace
 
 void add_profile(const Command& root) {
-  const Command profile = root.subcommand("profile", "List, show, check and make descriptions of meters");
+  const Command profile =
+      root.subcommand("profile", "List, show, validate and create profiles, the JSON descriptions of meters");
   profile.example("metersim profile show sdm630");
   const Command list_command = profile.subcommand("list", "List the built-in profiles");
   list_command.example("metersim profile list");
@@ -102,15 +103,17 @@ void add_profile(const Command& root) {
 
   const auto name = std::make_shared<std::string>();
   const Command show_command = profile.subcommand("show", "Show a profile's registers, rules, errata and assumptions");
-  show_command.option("PROFILE", "", *name, "A built-in name or a JSON file", Command::Need::required);
+  show_command.option("PROFILE", "", *name, "A built-in profile's name, or a JSON file", Command::Need::required);
   const auto csv = std::make_shared<bool>(false);
-  show_command.flag("--csv", *csv, "Print the registers as a table that `profile import` reads back");
+  show_command.flag("--csv", *csv, "Print the registers as a CSV table, which `metersim profile import` can read");
   show_command.example("metersim profile show sdm630");
+  show_command.example("metersim profile show sdm630 --csv");
   show_command.action([name, csv] { return *csv ? show_csv(*name) : show(*name); });
 
   const auto files = std::make_shared<std::vector<std::string>>();
-  const Command validate_command = profile.subcommand("validate", "Report every problem in a profile");
-  validate_command.option("FILE", "", *files, "Profiles; - is standard input", Command::Need::required);
+  const Command validate_command = profile.subcommand("validate", "Check profile files, and report every error");
+  validate_command.option("FILE", "", *files, "The profile files to check; - is standard input",
+                          Command::Need::required);
   validate_command.example("metersim profile validate acme.json");
   validate_command.action([files] { return validate(*files); });
   add_profile_import(profile);

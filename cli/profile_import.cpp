@@ -51,7 +51,7 @@ table::TypeChoice type_choice(const std::string& text) {
     throw InputError("--map-type takes WORD=TYPE, as in --map-type Analog=i16");
   table::TypeChoice choice{text.substr(0, equals), text.substr(equals + 1)};
   if (!table::type_of(choice.type))
-    throw InputError(fmt::format("--map-type: \"{}\" is no type{}", printable(choice.type),
+    throw InputError(fmt::format("--map-type: \"{}\" is not a type{}", printable(choice.type),
                                  suggest(choice.type, {type_names.begin(), type_names.end()})));
   return choice;
 }
@@ -137,37 +137,49 @@ int run_import(const ImportFlags& flags) {
 
 void add_profile_import(const Command& profile) {
   const auto flags = std::make_shared<ImportFlags>();
-  const Command command = profile.subcommand("import", "Make a profile from a register table");
+  const Command command = profile.subcommand("import", "Create a profile from a register table (register map)");
   command.option("TABLE", "", flags->path, "A CSV file, or text pasted from a manual; - is standard input",
                  Command::Need::required);
-  command.option("-o,--output", "FILE", flags->output, "Write the profile here; default: standard output");
-  command.option("--name", "NAME", flags->name, "The profile's name; default: that of the output or the table");
-  command.option("--line", "LINE", flags->line, "Serial settings; default: 9600-8N1");
+  command.option("-o,--output", "FILE", flags->output, "Write the profile to this file; default: standard output");
+  command.option("--name", "NAME", flags->name,
+                 "The profile's name; default: the name of the output file, or of the table's file");
+  command.option("--line", "LINE", flags->line,
+                 "The meter's baud rate, data bits, parity and stop bits; default: 9600-8N1");
   const Command file = command.group("Reading the file");
   file.option("--encoding", "NAME", flags->encoding,
-              "Any name that iconv knows, such as gbk or windows-1251; default: detected");
-  file.option("--separator", "NAME", flags->separator, "comma, semicolon, tab, pipe or spaces; default: detected");
-  file.option("--decimal", "MARK", flags->decimal, "point or comma, for numbers such as 1,000");
+              "Text encoding, such as gbk or windows-1251 (see `iconv --list`); default: detected");
+  file.option("--separator", "NAME", flags->separator,
+              "Cell separator: comma, semicolon, tab, pipe or spaces; default: detected");
+  file.option("--decimal", "MARK", flags->decimal,
+              "Decimal mark, for numbers such as 1,000: point or comma; default: detected");
   file.option("--column", "FIELD=HEADER", flags->columns,
-              "Read a field from the column with this header or letter; FIELD= reads none");
-  file.flag("--skip-bad-rows", flags->skip_bad_rows, "Leave out rows with errors and list them, instead of stopping");
+              "Read a field, such as address, from the column with this header or letter.\n"
+              "An empty HEADER leaves the field out; repeatable; default: detected");
+  file.flag("--skip-bad-rows", flags->skip_bad_rows, "Skip and list the rows that have errors, instead of stopping");
   const Command addresses = command.group("Addresses");
-  addresses.option("--address-base", "BASE", flags->base, "hex or decimal, for addresses without 0x or H");
+  addresses.option("--address-base", "BASE", flags->base,
+                   "Base of the addresses that have no 0x or H: hex or decimal; default: detected");
   addresses.option("--numbering", "KIND", flags->numbering,
-                   "wire (from 0), from-1, 4xxxx (40001 is holding register 0) or 4xxxx-from-0 (40000 is)");
+                   "How the table numbers the first holding register: wire (as 0), from-1 (as 1),\n"
+                   "4xxxx (as 40001) or 4xxxx-from-0 (as 40000); default: detected");
   addresses.option("--addressing", "KIND", flags->addressing,
-                   "register (default), or parameter if an address counts values");
+                   "What one address counts: register (16 bits; default) or parameter (a whole value)");
   addresses.option("--table", "TABLE", flags->table,
-                   "holding (default), input, coil or discrete, for rows that name none");
+                   "Modbus table for rows that name none: holding (default), input, coil or discrete");
   const Command values = command.group("Types and values");
-  values.option("--type", "TYPE", flags->type, "The type of rows that name none; default: u16");
-  values.option("--map-type", "WORD=TYPE", flags->types, "What a word in the type column means, as in Analog=i16/10");
-  values.option("--order", "ORDER", flags->order, "ABCD (default), CDAB, BADC or DCBA, for rows that name none");
+  values.option("--type", "TYPE", flags->type, "Data type for rows that name none, such as i32 or f32; default: u16");
+  values.option("--map-type", "WORD=TYPE", flags->types,
+                "Read WORD in the type column as TYPE, as in Analog=i16/10; repeatable");
+  values.option("--order", "ORDER", flags->order,
+                "Byte order for rows that name none: ABCD (default), CDAB, BADC or DCBA");
   values.option("--scale", "WAY", flags->scale,
-                "multiplies or divides: what a factor such as 10 does to the wire value");
+                "Whether a factor such as 10 multiplies or divides the raw register value:\n"
+                "multiplies or divides; default: detected");
   values.option("--high-low", "WAY", flags->high_low,
-                "join or apart: whether rows named high and low are one 32-bit value");
-  values.flag("--raw-values", flags->raw_values, "Values and limits are wire values, not engineering units");
+                "Read rows named high and low as one 32-bit value (join) or as two values (apart);\n"
+                "default: detected");
+  values.flag("--raw-values", flags->raw_values,
+              "Read the table's values and limits as raw register values, not engineering units");
   command.example("metersim profile import registers.csv -o acme.json");
   command.action([flags] { return run_import(*flags); });
 }

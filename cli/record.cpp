@@ -93,20 +93,26 @@ int record(const RecordFlags& flags) {
 
 void add_record(const Command& root) {
   const auto flags = std::make_shared<RecordFlags>();
-  const Command command = root.subcommand("record", "Sit between a master and a real meter, and write a trace");
-  command.option("--target", "TARGET", flags->target, "The meter: " + target_forms(), Command::Need::required);
-  command.option("-o,--output", "FILE", flags->output, "The trace to write", Command::Need::required);
+  const Command command =
+      root.subcommand("record", "Forward traffic between a master and a real meter, and record it as a trace");
+  command.option("--target", "TARGET", flags->target, "The real meter's address:\n" + target_forms(),
+                 Command::Need::required);
+  command.option("-o,--output", "FILE", flags->output, "Write the trace to this file, as JSON Lines",
+                 Command::Need::required);
   command.option("--timeout", "SECONDS", flags->timeout,
-                 "How long a request may keep others off a serial line; default: 1");
+                 "How long to wait for a reply on a serial line before the next request; default: 1");
   flags->links.add_to(command.group("Links for the master"));
   const Command serial = command.group("Serial line");
   serial.option("--line", "SETTINGS", flags->line,
-                "Serial settings, as in 9600-8E1; default: the master's on a pty, or else the framing's");
-  flags->framing.add_to(serial, "A serial target's framing, which Modbus TCP is converted to; default: rtu");
+                "Serial settings, as in 9600-8E1; default: the settings of the master on the pty,\n"
+                "or else 9600-8N1 (9600-7E1 for ASCII)");
+  flags->framing.add_to(serial, "Convert Modbus TCP requests to this framing for a serial meter; default: rtu");
   flags->adapter.add_to(serial);
   const Command output = command.group("Output");
-  output.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
-  output.flag("-q,--quiet", flags->quiet, "Print no line for each chunk");
+  output.option("--ready-file", "FILE", flags->ready_file,
+                "Write the links' addresses to this JSON file when all links are open");
+  output.flag("-q,--quiet", flags->quiet, "Do not print the forwarded bytes");
+  command.footer("Connect the master to one of the links. `metersim decode` and `metersim replay` read the trace.");
   command.example("metersim record --target /dev/ttyUSB0 --pty /tmp/meter -o field.jsonl");
   command.action([flags] { return record(*flags); });
 }

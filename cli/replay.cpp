@@ -68,13 +68,16 @@ int replay(const ReplayFlags& flags) {
 
 void add_replay(const Command& root) {
   const auto flags = std::make_shared<ReplayFlags>();
-  const Command command = root.subcommand("replay", "Send a trace's requests, and compare the replies");
+  const Command command =
+      root.subcommand("replay", "Send a trace's requests to a meter, and compare its replies with the recorded ones");
   command.option("TRACE", "", flags->trace.path, "A log, capture or recording; - is standard input",
                  Command::Need::required);
   command.option("--meter", "METER", flags->meters,
-                 "PROFILE[@UNIT] to replay to; repeatable. With --target it only names registers");
-  command.option("--set", "[UNIT:]NAME=VALUE", flags->set, "Hold a value of the meter, in engineering units");
-  command.flag("--ignore-values", flags->ignore_values, "Compare all but the contents of registers");
+                 "The simulated meter that gets the requests, as PROFILE[@UNIT]; repeatable.\n"
+                 "With --target, it only describes the real meter");
+  command.option("--set", "[UNIT:]NAME=VALUE", flags->set,
+                 "Hold a value of the simulated meter, in engineering units; repeatable");
+  command.flag("--ignore-values", flags->ignore_values, "Do not compare the register values that a read returns");
   command.option("--save-suite", "FILE", flags->save_suite, "Save the trace as a suite for `metersim check`");
   flags->judge.add_to(command);
   flags->trace.add_to(command.group("Reading the trace"));

@@ -98,28 +98,34 @@ int run(const RunFlags& flags) {
 
 void add_run(const Command& root) {
   const auto flags = std::make_shared<RunFlags>();
-  const Command command = root.subcommand("run", "Serve for the life of a master, given after --, then judge it");
+  const Command command = root.subcommand("run", "Run a master against simulated meters, and report what it did wrong");
   flags->bench.add_to(command);
   flags->playback.add_to(command);
   const Command master = command.group("The master");
   const Command verdict = command.group("The verdict");
   const Command output = command.group("Output");
-  flags->master.add_to(master, "End the command after this long, with status 124",
-                       "Move the readings at each poll, as the gauntlet does");
-  master.option("--for", "SECONDS", flags->lifetime, "Stop a daemon after this long, as a normal end");
-  verdict.flag("--strict", flags->demands.strict, "Fail on any finding that an injected fault did not cause");
-  verdict.option("--allow", "REASON", flags->demands.allowed, "Exempt a finding, such as half_read, from --strict");
+  flags->master.add_to(master, "Stop the command after this long, and fail with exit status 124; default: no limit",
+                       "Change the readings at each poll, as `metersim gauntlet` does");
+  master.option("--for", "SECONDS", flags->lifetime,
+                "Stop a master that keeps polling after this long; the stop is not a failure");
+  verdict.flag("--strict", flags->demands.strict,
+               "Fail on any finding (a mistake of the master) that no injected fault caused");
+  verdict.option("--allow", "REASON", flags->demands.allowed,
+                 "Exclude this kind of finding, such as half_read, from --strict; repeatable");
   verdict.flag("--expect-traffic", flags->demands.traffic,
-               "Fail if no request reached a meter, or a fault or step never acted");
-  verdict.option("--expect-read", "[UNIT:]NAME", flags->demands.reads, "Fail unless this value was read");
+               "Fail if no request reached a meter, a fault never fired or a timed command never ran");
+  verdict.option("--expect-read", "[UNIT:]NAME", flags->demands.reads,
+                 "Fail unless the master read this value; repeatable");
   verdict.option("--expect-write", "[UNIT:]NAME[=VALUE]", flags->demands.writes,
-                 "Fail unless this value was written, or this command given");
+                 "Fail unless the master wrote this value, or sent this vendor command; repeatable");
   flags->log.add_to(output);
   output.option("--ready-file", "FILE", flags->ready_file,
-                "Write the links' addresses as JSON before the command starts");
+                "Write the links' addresses to this JSON file before the command starts");
   command.footer(
+      "Put the master's command after --. The meters run until the command ends.\n"
       "In the command, {pty}, {tcp}, {host}, {port}, {rtu_tcp}, {rtu_port}, {udp}, {udp_port} and {control}\n"
-      "stand for the links. Each is also in the environment: METERSIM_PTY, METERSIM_TCP and so on.");
+      "are replaced by the addresses of the links (the ports on which the master reaches the meters).\n"
+      "The command also gets them as environment variables: METERSIM_PTY, METERSIM_TCP and so on.");
   command.example("metersim run ohr-d23 --strict -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");
   command.example("metersim run sdm630 --for 30 --strict --expect-traffic -- ./poller {pty}");
   command.action([flags] { return run(*flags); });

@@ -51,14 +51,18 @@ int serve(const ServeFlags& flags) {
 
 void add_serve(const Command& root) {
   const auto flags = std::make_shared<ServeFlags>();
-  const Command command = root.subcommand("serve", "Emulate meters until stopped");
+  const Command command = root.subcommand("serve", "Simulate meters on serial ports or TCP, until stopped");
   flags->bench.add_to(command);
-  command.group("Control").flag("--watch", flags->watch, "Read the profiles again each time that one is saved");
+  command.group("Control").flag("--watch", flags->watch, "Reload the profile files whenever one of them is saved");
   flags->playback.add_to(command);
   const Command output = command.group("Output");
   flags->log.add_to(output);
-  output.option("--ready-file", "FILE", flags->ready_file, "Write the links' addresses as JSON once all are up");
-  command.footer("With no link given, it opens a pty and a free TCP port.");
+  output.option("--ready-file", "FILE", flags->ready_file,
+                "Write the links' addresses to this JSON file when all links are open");
+  command.footer(
+      "A link is a port on which a master reaches the meters.\n"
+      "If you give no link, metersim opens a pty and a free TCP port.\n"
+      "`metersim profile list` shows the built-in meters.");
   command.example("metersim serve ohr-d23 --pty /tmp/meter --tcp 5020");
   command.example("metersim serve sdm630@2 --serial /dev/ttyUSB0 --line 19200-8E1");
   command.example("metersim serve ./my.json --watch --control 8502 --at '10s set voltage_a=180'");

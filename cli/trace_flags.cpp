@@ -54,10 +54,13 @@ void parse_range(const std::string& text, TraceOptions& options) {
 void TraceFlags::add_to(const Command& command) {
   const auto names = trace_format_names();
   command.option("--format", "NAME", format,
-                 "Take only the lines of one format: " + join({names.begin(), names.end()}, ", "));
-  command.option("--unit", "ID", unit, "Take only the trace's exchanges with this unit id");
-  command.option("--stream", "NAME", stream, "Take only those of this stream: a part of its name, or a port");
-  command.option("--range", "FIRST-LAST", range, "Take only these, by the numbers that decode shows");
+                 "Read only the lines in this log format; default: detected. The formats are:\n" +
+                     join({names.begin(), names.end()}, ", "));
+  command.option("--unit", "ID", unit, "Use only the trace's exchanges (a request and its reply) with this unit id");
+  command.option("--stream", "NAME", stream,
+                 "Use only the exchanges of this stream (connection): a part of its name, or a port");
+  command.option("--range", "FIRST-LAST", range,
+                 "Use only these exchanges, as in 5-20; `metersim decode` shows their numbers");
 }
 
 std::string TraceFlags::options_text() const {

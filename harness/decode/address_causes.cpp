@@ -70,9 +70,10 @@ std::optional<Diagnosis> limit_by_trace(const RangeKey& key, const Symptom& fail
   if (example.reply.empty() && failures.count == 1 && !is_covered) return std::nullopt;
   if (!names_the_quantity && !starts_alike && !is_covered && failures.count == 1) return std::nullopt;
   found.certainty = names_the_quantity || is_covered ? Certainty::likely : Certainty::possible;
-  found.evidence = fmt::format("a read of {} at {} is never served, and reads of up to {} are{}", key.count,
-                               hex_address(static_cast<std::uint32_t>(key.start)), longest,
-                               found.certainty == Certainty::likely ? "" : "; a hole in its range would look the same");
+  found.evidence =
+      fmt::format("a read of {} at {} is never served, and reads of up to {} are{}", key.count,
+                  hex_address(static_cast<std::uint32_t>(key.start)), longest,
+                  found.certainty == Certainty::likely ? "" : "; an unmapped address in its range would look the same");
   found.cure = fmt::format("read at most {} at once, and look up the limit in the manual", longest);
   return found;
 }
@@ -103,7 +104,7 @@ std::optional<Diagnosis> offset_by_trace(const RangeKey& key, const Symptom& fai
   if (key.start % 2 == 0 || key.count % 2 != 0) return std::nullopt;
   found.evidence =
       fmt::format("a read at the odd address {} is refused, and 32-bit values mostly start at even ones", address);
-  found.cure = fmt::format("try {}; --meter with the device's profile would settle it",
+  found.cure = fmt::format("try {}; to be sure, give --meter with the device's profile",
                            hex_address(static_cast<std::uint32_t>(key.start - 1)));
   return found;
 }
@@ -115,7 +116,7 @@ std::optional<Diagnosis> read_over_limit(const Symptoms& all) {
   if (const Symptom& over = all.over_meters_limit) {
     best = {"a read is over the device's limit",
             Certainty::likely,
-            "by its profile, " + over.first->why,
+            "according to the profile, " + over.first->why,
             "split the read into several",
             &over,
             aim_at_end(key_of(over))};
@@ -133,7 +134,7 @@ std::optional<Diagnosis> address_off_by_one(const Symptoms& all) {
   if (const Symptom& off = all.off_meters_values) {
     best = {"the addresses are off by one",
             Certainty::likely,
-            "by its profile, " + off.first->why,
+            "according to the profile, " + off.first->why,
             "correct every address; manuals often count registers from 1, and the wire counts from 0",
             &off,
             aim_at_end(key_of(off))};

@@ -72,8 +72,8 @@ const Outcome* own_refusal(const Specimen& specimen) {
 
 std::string_view how_to_imitate(const Specimen& specimen, bool needs_faults) {
   if (needs_faults) return "make a meter do the same; any profile with the master's registers will do";
-  if (specimen.refusal.gives_no_reading()) return "let a meter answer with no reading; that needs no fault";
-  return "let a meter turn the request down; that needs no fault";
+  if (specimen.refusal.gives_no_reading()) return "let a meter answer without a measured value; that needs no fault";
+  return "let a meter refuse the request; that needs no fault";
 }
 
 std::string commands_text(const Symptom& symptom, const std::string& aim, const AdviceContext& context) {

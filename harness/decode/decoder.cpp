@@ -88,7 +88,7 @@ void Decoder::interpret(Decoded& decoded) {
     return;
   }
   if (decoded.request && !decoded.request->well_formed)
-    decoded.request_error = "its length or byte count does not suit its function and quantity";
+    decoded.request_error = "its length or byte count does not match its function code and quantity";
   if (meter == nullptr) return;
   const bool is_broadcast = question->is_broadcast() && question->framing->is_serial();
   if (is_broadcast && !meter->profile().takes_broadcasts) {

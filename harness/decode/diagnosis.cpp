@@ -33,8 +33,8 @@ Found echoing_adapter(const Symptoms& all) {
 Found missing_bias(const Symptoms& all) {
   if (!all.glitches) return {};
   return Diagnosis{"the line has no bias resistors", by_count(all.glitches, Certainty::likely),
-                   fmt::format("a stray byte such as 00 or FF stands beside the reply in {}, as when a driver turns on "
-                               "or off and nothing holds the line",
+                   fmt::format("a stray byte such as 00 or FF appears next to the reply in {}, as when an RS-485 "
+                               "driver turns on or off while the line floats",
                                share(all.glitches, all)),
                    "fit bias resistors at one place on the bus (about 680 ohms to 5 V and to ground), and connect the "
                    "grounds",
@@ -59,7 +59,7 @@ Found short_timeout(const Symptoms& all) {
   // A quick next request may also be another connection's, in a log that does not name them.
   const bool did_wait = late.first->exchange.master_gave_up || *all.shortest_wait >= std::chrono::milliseconds(100);
   found.certainty = did_wait ? by_count(late, Certainty::sure) : Certainty::possible;
-  found.evidence = fmt::format("the master went on after as little as {}, and replies took up to {}",
+  found.evidence = fmt::format("the master stopped waiting after as little as {}, and replies took up to {}",
                                latency_text(*all.shortest_wait), latency_text(*all.slowest_late));
   constexpr double margin = 1.5;
   const double tenths = std::ceil(to_seconds(*all.slowest_late) * margin * 10);
@@ -72,7 +72,7 @@ Found wrong_line_settings(const Symptoms& all) {
   if (!all.garbage || !is_the_rule) return {};
   return Diagnosis{"wrong line settings: the baud rate or parity differs, or A and B are swapped",
                    by_count(all.garbage, Certainty::likely),
-                   fmt::format("no reply is valid, and bytes that look like none came in {}", share(all.garbage, all)),
+                   fmt::format("no reply is valid, and unrecognisable bytes came in {}", share(all.garbage, all)),
                    "compare the baud rate and parity with the device's own display or switches; then swap A and B",
                    &all.garbage};
 }
@@ -108,7 +108,7 @@ Found broken_request(const Symptoms& all) {
 Found read_of_other_table(const Symptoms& all) {
   if (!all.in_other_table) return {};
   return Diagnosis{"the master reads the wrong table", Certainty::likely,
-                   "by its profile, " + all.in_other_table.first->why, "change the function code of the read",
+                   "according to the profile, " + all.in_other_table.first->why, "change the function code of the read",
                    &all.in_other_table};
 }
 
@@ -139,8 +139,8 @@ Found read_of_unit_0(const Symptoms& all) {
 
 Found hanging_up(const Symptoms& all) {
   if (!all.hangups) return {};
-  return Diagnosis{"the device drops the connection, as many do when another client has it", Certainty::possible,
-                   "it hung up in place of a reply in " + share(all.hangups, all),
+  return Diagnosis{"the device drops the connection, as many do when another client is connected", Certainty::possible,
+                   "it closed the connection instead of replying in " + share(all.hangups, all),
                    "stop the other clients, check the unit id, and let the master connect again", &all.hangups};
 }
 

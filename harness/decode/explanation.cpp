@@ -11,7 +11,8 @@ namespace {
 
 std::string explain_count(const Message& question, const Message& answer, const Dialects& dialects) {
   const Request request = parse_request(question.pdu(), question.operation(dialects));
-  if (answer.is_exception()) return "an exception has one byte for its code, and this one does not";
+  if (answer.is_exception())
+    return "an exception reply must have exactly one byte of data, its code, and this one does not";
   if (!is_read(request.operation) && !changes_state(request.operation))
     return "the reply's byte count does not fit its length";
   if (!is_read(request.operation)) {
@@ -19,7 +20,7 @@ std::string explain_count(const Message& question, const Message& answer, const 
     return fmt::format("the reply confirms another write: it must repeat {}, and has {}", to_hex(repeated.subspan(1)),
                        to_hex(answer.pdu().subspan(1)));
   }
-  return fmt::format("the reply holds {} of data, and the request asks for {}",
+  return fmt::format("the reply contains {} of data, and the request asks for {}",
                      counted(answer.pdu().size() - 2, "byte"),
                      data_size(table_of(request.operation), request.read.count));
 }
@@ -45,11 +46,11 @@ std::string explain_damage(Anomaly anomaly, const Framing& framing, ByteView rep
   const bool shows_its_layout = reply.size() >= framing.offset_of(reply, 2);
   if (anomaly == Anomaly::bad_crc)
     return shows_its_layout ? framing.explain_check(reply) + "; the reply was damaged"
-                            : "the reply fails its check value";
+                            : "the reply's CRC or checksum is wrong";
   if (anomaly == Anomaly::bad_length)
     return shows_its_layout ? framing.explain_check(reply) : "the length field disagrees with the reply";
   const std::size_t size = framing.implied_size(reply, Direction::reply, dialects);
-  if (!shows_its_layout || size <= reply.size()) return "the reply began and stopped short";
+  if (!shows_its_layout || size <= reply.size()) return "the reply is incomplete";
   return fmt::format("the reply stopped after {} of {} bytes", reply.size(), size);
 }
 
@@ -98,7 +99,7 @@ std::string explain_anomaly(Anomaly anomaly, const Recorded& exchange, const Pro
     case Anomaly::exception: return "the device refused the request";
     case Anomaly::late: return "the reply came after a later request had been sent";
     case Anomaly::no_reply:
-      if (exchange.received.hangup) return "the device hung up without answering";
+      if (exchange.received.hangup) return "the device closed the connection without answering";
       return received.empty() ? "nothing came" : "what came does not answer this request";
     case Anomaly::noise: return "stray bytes came that belong to no frame";
     case Anomaly::other_master: return "a valid request was heard that this master did not send";

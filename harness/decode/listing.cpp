@@ -92,7 +92,7 @@ void Listing::append(std::string& out, const Decoded& decoded) {
   out += paint(start, Colour::dim, colour_) + "  " + printable(meaning_of(decoded, is_typed_));
   if (exchange.latency) out += paint("  (" + latency_text(*exchange.latency) + ")", Colour::dim, colour_);
   if (exchange.received.hangup)
-    out += fmt::format("  then the device hung up ({})", name_of(*exchange.received.hangup));
+    out += fmt::format("  then the device closed the connection ({})", name_of(*exchange.received.hangup));
   out += '\n';
   if (decoded.has_problem()) append_details(out, decoded);
 }

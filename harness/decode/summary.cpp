@@ -111,7 +111,7 @@ Duration Summary::percentile(std::uint64_t percent) const {
 
 std::string Summary::latency_line() const {
   if (timed_ == 0) return {};
-  return fmt::format("\nlatency of {}: least {}, median {}, 99th percentile {}, most {}\n",
+  return fmt::format("\nlatency of {}: min {}, median {}, 99th percentile {}, max {}\n",
                      counted(timed_, "reply", "replies"), latency_text(fastest_), latency_text(percentile(50)),
                      latency_text(percentile(99)), latency_text(slowest_));
 }
@@ -133,7 +133,7 @@ std::vector<std::string> Summary::reservations(const Reading& reading) const {
   const bool may_be_one_sided = symptoms_.received == 0 && symptoms_.given_up == 0 && symptoms_.of(Anomaly::no_reply);
   if (!reading.may_be_an_excerpt) return all;
   if (may_be_one_sided) {
-    all.emplace_back("the trace shows no reply and no timeout, so it may hold only the requests");
+    all.emplace_back("the trace shows no reply and no timeout, so it may contain only the requests");
   } else if (symptoms_.ends_in_silence) {
     all.emplace_back("the last request may have been answered after the trace ends");
   }

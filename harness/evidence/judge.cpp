@@ -18,7 +18,7 @@ std::optional<Judgement> by_its_end(const Trial& trial) {
 }
 
 Judgement too_much_output() {
-  return {Verdict::not_judged, fmt::format("it printed more than the {} MiB that are read", most_output_mib)};
+  return {Verdict::not_judged, fmt::format("it printed more than the {} MiB that metersim reads", most_output_mib)};
 }
 
 std::string first_stray(const std::vector<Stray>& strays, const Transcript& run) {
@@ -95,13 +95,13 @@ Judgement Judge::of_harmless_run(const Transcript& run, const Tracing& tracing, 
     // Nobody restarts a daemon that says that all is well.
     if (trial.ending.kind != Ending::Kind::stopped)
       return {Verdict::stuck, "it ended with status 0, and gave no fresh values"};
-    return {Verdict::failed_safely, "no wrong value; the line was never healthy for long"};
+    return {Verdict::failed_safely, "no wrong value; the fault never paused long enough to test recovery"};
   }
   if (pace_.is_complete(tracing))
-    return {Verdict::recovered, remarks_.are_made_in(run) ? "same values, other output" : ""};
+    return {Verdict::recovered, remarks_.are_made_in(run) ? "same values, but the rest of the output differs" : ""};
   const bool is_fresh_again = recovery.kind == Recovery::Kind::fresh;
   return {Verdict::failed_safely,
-          fmt::format("values missing, none wrong{}", is_fresh_again ? "; fresh again later" : "")};
+          fmt::format("values missing, none wrong{}", is_fresh_again ? "; fresh values came again later" : "")};
 }
 
 std::optional<Judgement> Judge::of_steady_run(const Trial& trial) const {

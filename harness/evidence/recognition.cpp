@@ -37,7 +37,7 @@ std::string factor_text(const Tie& tie, const Shown& shown) {
 }
 
 std::string form_text(const OutputField& field, const Shown& shown, const Trial& clean) {
-  if (field.kind == OutputField::Kind::derived) return "follows the readings; held against a clean run";
+  if (field.kind == OutputField::Kind::derived) return "depends on the readings; compared with a clean run";
   std::vector<std::string> parts;
   if (!field.ties.empty()) {
     const Tie& tie = field.ties.front();
@@ -48,7 +48,7 @@ std::string form_text(const OutputField& field, const Shown& shown, const Trial&
     const bool has_a_prefix = shown.number.value_or(Numeral{}).multiple != 1;
     if (factor != "1") parts.push_back(tie.is_wire && !has_a_prefix ? "as on the wire" : "times " + factor);
   }
-  if (field.kind == OutputField::Kind::steady) parts.emplace_back("does not move");
+  if (field.kind == OutputField::Kind::steady) parts.emplace_back("does not change");
   return join(parts, ", ");
 }
 
@@ -56,8 +56,9 @@ void warn_of(const OutputField& field, const Shown& shown, const Trial& clean, s
   if (field.ties.empty()) return;
   const Tie& tie = field.ties.front();
   if (tie.rank == Tie::Rank::power_of_ten || tie.rank == Tie::Rank::any_factor) {
-    warnings.push_back(fmt::format("{} is shown times {}. Unless that is a transformer's ratio, check the scale.",
-                                   field.name, factor_text(tie, shown)));
+    warnings.push_back(
+        fmt::format("{} is shown multiplied by {}. Unless that is a transformer's ratio, check the scale.", field.name,
+                    factor_text(tie, shown)));
   }
   const auto is_tied_to_label = [&](const Tie& other) { return other.quantity == shown.label; };
   if (shown.position == 0 && clean.quantities.contains(shown.label) &&
@@ -101,9 +102,10 @@ Recognition recognition_of(const OutputLayout& layout) {
   }
   warn_of_unseen(layout, seen, recognition.warnings);
   if (!in_order.empty() && !layout.has_field(OutputField::Kind::moving)) {
-    recognition.warnings.emplace_back(layout.has_field(OutputField::Kind::derived)
-                                          ? "No number could be tied to one reading, so a misread value cannot be seen."
-                                          : "No value that is shown moves, so an old or misread value cannot be seen.");
+    recognition.warnings.emplace_back(
+        layout.has_field(OutputField::Kind::derived)
+            ? "No number could be matched to one reading, so a misread value cannot be detected."
+            : "No value in the output changes, so an old or misread value cannot be detected.");
   }
   if (!clean.refused_write.empty())
     recognition.warnings.push_back("The meter refused a write in the clean run: " + clean.refused_write);

@@ -219,7 +219,8 @@ std::string describe(const Stray& stray, const Transcript& run) {
   const std::string got = shortened(shown.text, longest_quote);
   const Quantity* own = field.ties.empty() ? nullptr : run.quantity(field.name);
   const std::string origin = own == nullptr ? "" : origin_of(stray, field.ties.front(), *own, run);
-  if (stray.fields.size() > 1) return fmt::format("got {}{}, which is not its place's reading", got, origin);
+  if (stray.fields.size() > 1)
+    return fmt::format("got {}{}, which is not the reading expected at that place in the output", got, origin);
 
   const std::string name = field.name.empty() ? "" : shortened(field.name, longest_quote) + ": ";
   const std::set<std::string>& texts = field.steady_texts.empty() ? field.texts : field.steady_texts;

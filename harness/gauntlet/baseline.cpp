@@ -115,7 +115,7 @@ class Study {
     Trials moving = run_moving();
     if (has_failed(moving)) baseline_.jobs = jobs;
     if (!has_failed(moving))
-      baseline_.notes.emplace_back("The rows run one by one: the command fails beside a copy of itself.");
+      baseline_.notes.emplace_back("The rows run one by one: the command fails when two copies of it run at once.");
     return moving;
   }
 
@@ -134,7 +134,8 @@ class Study {
     learn(std::move(moving));
     const auto shows_nothing = [this] { return baseline_.layout->places().empty(); };
     if (shows_nothing() && only_writes()) {
-      baseline_.notes.emplace_back("The command reads no reading, so only its writes and its exit status are judged.");
+      baseline_.notes.emplace_back(
+          "The command reads no measured value, so only its writes and its exit status are judged.");
       return;
     }
     // A daemon may hand its values over in batches.

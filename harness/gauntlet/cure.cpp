@@ -23,19 +23,21 @@ constexpr std::string_view report_missing =
 constexpr auto cures = std::to_array<Cure>({
     {Verdict::wrong_data, ", got 0", report_missing},
     {Verdict::wrong_data, "wrong_unit",
-     "Drop a reply whose unit id is not the request's. Over TCP with no gateway, asking unit 255 will do."},
+     "Drop a reply whose unit id is not the request's. Over TCP with no gateway, it is enough to send requests to unit "
+     "id 255."},
     {Verdict::wrong_data, "wrong_function", "Drop a reply whose function code is not the request's."},
     {Verdict::wrong_data, "wrong_transaction", "Drop a reply whose transaction id is not the request's."},
     {Verdict::wrong_data, "wrong_count", "Drop a reply whose byte count is not twice the registers asked for."},
     {Verdict::wrong_data, "bad_crc", check_crc},
     {Verdict::wrong_data, "corrupt", check_crc},
     {Verdict::wrong_data, "the value of", match_replies},
-    {Verdict::wrong_data, "exception", "Look for the top bit of the function code: an exception reply holds no data."},
+    {Verdict::wrong_data, "exception",
+     "Check the top bit of the function code: it marks an exception reply, which contains no data."},
     {Verdict::wrong_data, "split", "Read until the whole frame is there: one read may give only a part."},
     {Verdict::wrong_data, "silence", report_missing},
     {Verdict::wrong_data, "",
-     "Use a reply only if its header, length and check value are all right; else report no value."},
-    {Verdict::stuck, "it ended", "Keep polling after an error, or end with another status than 0."},
+     "Use a reply only if its header, length and CRC are all correct. Otherwise report no value."},
+    {Verdict::stuck, "it ended", "Keep polling after an error, or exit with a non-zero status."},
     {Verdict::stuck, "disconnect", reconnect},
     {Verdict::stuck, "unplug", reconnect},
     {Verdict::stuck, "no more requests",
@@ -48,10 +50,10 @@ constexpr auto cures = std::to_array<Cure>({
     {Verdict::misread, "word", "Put the value together from all its registers, each taken as unsigned."},
     {Verdict::misread, "", "Decode the register as the type that `metersim profile show` gives."},
     {Verdict::unnoticed, "", "Check the reply to each write. If it is refused or missing, try again, fail, or log it."},
-    {Verdict::hung, "", "Give every read and connect a timeout, and a limit to the retries."},
+    {Verdict::hung, "", "Set a timeout for every read and connect, and limit the number of retries."},
     {Verdict::crashed, "", "Check a reply's length before using its bytes, and handle the link's errors."},
     {Verdict::not_judged, "", "Pause after an error, or log less."},
-    {Verdict::failed_safely, "", "Try a failed request again, after emptying the input or opening the link anew."},
+    {Verdict::failed_safely, "", "Retry a failed request, after emptying the input or reopening the link."},
 });
 
 }  // namespace

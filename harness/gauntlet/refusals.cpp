@@ -53,7 +53,7 @@ bool keeps_polling(const Trial& trial) {
 void check_clean(const GauntletSpec& spec, const Trial& trial) {
   const bool is_daemon = spec.watch.is_daemon;
   const std::string see = "\nTo see its traffic: " + spec.run_line(Readings::steady, {}) +
-                          (spec.watch.has_dir() ? "\nThere, put a folder of your own in the place of {dir}." : "");
+                          (spec.watch.has_dir() ? "\nIn that command, replace {dir} with a folder of your own." : "");
   const bool timed_out = trial.ending.kind == Ending::Kind::timed_out;
   const bool has_failed = trial.ending.status() != 0;
   if (has_failed && !(timed_out && is_daemon && trial.turns.empty())) {
@@ -95,10 +95,10 @@ void check_poll_period(const GauntletSpec& spec, Duration period) {
 }
 
 void refuse_rare_values(const GauntletSpec& spec) {
-  throw InputError(
-      fmt::format("not judged: the command showed a value only once in {} s, so it cannot be seen whether it recovers. "
-                  "Let it show its values more often, raise --recover-within, or leave the value out with --match",
-                  format_number(to_seconds(spec.recover_within))));
+  throw InputError(fmt::format(
+      "not judged: the command showed a value only once in {} s, so metersim cannot tell whether it recovers. Let it "
+      "show its values more often, raise --recover-within, or leave the value out with --match",
+      format_number(to_seconds(spec.recover_within))));
 }
 
 void refuse_without_evidence(const GauntletSpec& spec, const OutputLayout& layout) {

@@ -30,7 +30,7 @@ UnitId answering_unit(const std::vector<Recorded>& trace, const std::string& sou
     const bool absent = !exchange.framing->is_serial() && reports_silence(exchange.request, exchange.reply);
     if (is_usable(exchange) && !exchange.reply.empty() && !absent) units.insert(question_of(exchange).unit);
   }
-  if (units.empty()) throw InputError(source + ": nothing to learn from: no Modbus request has a sound reply");
+  if (units.empty()) throw InputError(source + ": nothing to learn from: no Modbus request has a valid reply");
   if (units.size() == 1) return *units.begin();
   std::vector<std::string> names;
   names.reserve(units.size());
@@ -154,19 +154,19 @@ Draft learn_profile(const std::vector<Recorded>& trace, const std::string& name,
     }
   }
   auto& notes = evidence.notes;
-  notes.insert(
-      notes.begin(),
-      "Values are the first seen, as raw numbers. A trace shows no names, types or scales, and only bounds on limits.");
+  notes.insert(notes.begin(),
+               "Each value is the first one seen, as a raw number. A trace shows no names, types or scales, and the "
+               "limits are estimates.");
   if (!shortfall.in_values.empty()) notes.push_back("Values had changed by " + listed(shortfall.in_values) + ".");
   if (!shortfall.in_kind.empty()) notes.push_back("Not reproduced: " + listed(shortfall.in_kind) + ".");
   if (!unused.empty())
-    notes.push_back("Not used, being damaged, incomplete, not Modbus or not for this unit: " + listed(unused) + ".");
+    notes.push_back("Not used (damaged, incomplete, not Modbus or not for this unit): " + listed(unused) + ".");
   Draft draft{to_json(evidence, device, name, source), {}};
   const ProfilePtr profile = parse_profile(draft.json, "the draft");
-  draft.summary =
-      fmt::format("the draft has {}; of {}, it answers {} as recorded, {} with other values and {} otherwise",
-                  counted(profile->values.size(), "register"), counted(exchanges.size(), "usable exchange"),
-                  exchanges.size() - shortfall.size(), shortfall.in_values.size(), shortfall.in_kind.size());
+  draft.summary = fmt::format(
+      "the draft has {}; of {}, it answers {} as recorded, {} with other values and {} with another kind of reply",
+      counted(profile->values.size(), "register"), counted(exchanges.size(), "usable exchange"),
+      exchanges.size() - shortfall.size(), shortfall.in_values.size(), shortfall.in_kind.size());
   return draft;
 }
 

@@ -225,7 +225,8 @@ std::string Conduct::report(const Ending& ending, bool colour) const {
   std::string text = fmt::format("{} {}; {}", paint("metersim:", Colour::bold, colour), traffic_text(), ending.text());
   if (ending.kind == Ending::Kind::stopped) text += fmt::format(" after {} s", format_number(to_seconds(ending.took)));
   if (frames_cut_by_stop_ > 0)
-    text += fmt::format("; the stop cut off {}, which is no finding", counted(frames_cut_by_stop_, "frame"));
+    text += fmt::format("; stopping the command truncated {}, which is not a finding",
+                        counted(frames_cut_by_stop_, "frame"));
   text += '\n';
   const auto section = [&](std::string_view title, const std::string& lines) {
     if (!lines.empty()) text += fmt::format("{}\n{}", paint(title, Colour::bold, colour), lines);

@@ -118,10 +118,10 @@ std::set<std::string> Expectation::warnings() const {
   std::set<std::string> warnings;
   for (const Candidate& candidate : candidates_) {
     if (candidate.rivals.empty()) continue;
-    warnings.insert(
-        fmt::format("--expect-{} {}: {} has {} values at this address; it stands for {}, not {}; give a name to choose",
-                    is_write_ ? "write" : "read", text_, candidate.meter->profile().name, candidate.rivals.size() + 1,
-                    with_table(*candidate.value), with_tables(candidate.rivals)));
+    warnings.insert(fmt::format(
+        "--expect-{} {}: {} has {} values at this address; it is taken as {}, not {}; give a name to choose",
+        is_write_ ? "write" : "read", text_, candidate.meter->profile().name, candidate.rivals.size() + 1,
+        with_table(*candidate.value), with_tables(candidate.rivals)));
   }
   return warnings;
 }
@@ -181,7 +181,7 @@ std::string Expectation::failure() const {
   };
   if (std::ranges::any_of(candidates_, is_partly_written)) text += " whole, only a part of it";
   const auto shared = std::ranges::find_if(candidates_, [](const Candidate& each) { return !each.rivals.empty(); });
-  if (shared != candidates_.end()) text += "; the address stands for " + with_table(*shared->value);
+  if (shared != candidates_.end()) text += "; the address is taken as " + with_table(*shared->value);
   return text;
 }
 

@@ -112,7 +112,7 @@ class Proxy::Master final : public Session, private Asker {
       if (piece.message && piece.message->is_modbus()) {
         upstream_->submit(*this, piece, line());
       } else {
-        proxy_.report_("the master sent bytes that are no sound Modbus frame, so they cannot be converted: " +
+        proxy_.report_("the master sent bytes that are not a valid Modbus frame, so they cannot be converted: " +
                        to_hex(piece.bytes));
       }
     }

@@ -208,7 +208,7 @@ std::string Upstream::why_stale(const Message& reply) const {
 void Upstream::receive_serial(ByteView bytes) {
   if (!busy_) {
     unanswered_.clear();
-    if (is_converting()) report_("the target sent bytes while no request was open: " + to_hex(bytes));
+    if (is_converting()) report_("the target sent bytes while no request was waiting for a reply: " + to_hex(bytes));
     return;
   }
   if (arrived_.size() >= 4 * max_frame_size) return;
@@ -228,10 +228,10 @@ bool Upstream::pass_serial_reply() {
   const Bytes unanswered = std::exchange(unanswered_, {});
   if (is_converting() && !unanswered.empty() && unanswered != sent_ &&
       framing().begins_reply_to(unanswered, arrived_)) {
-    report_(fmt::format(
-        "{} was passed on, but may be the late reply to {}, which got none; a serial reply names no request, "
-        "so give a --timeout that is longer than the meter ever takes",
-        to_hex(arrived_), to_hex(unanswered)));
+    report_(
+        fmt::format("{} was passed on, but may be the late reply to {}, which got none; a serial reply does not say "
+                    "which request it answers, so give a --timeout that is longer than the meter ever takes",
+                    to_hex(arrived_), to_hex(unanswered)));
   }
   pass_converted(*reply);
   end_turn();

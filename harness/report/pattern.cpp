@@ -18,10 +18,9 @@ Pattern parse_ascii_pattern(std::string_view text) {
     if (digit == '?') {
       pattern.wildcards.push_back(pattern.bytes.size());
     } else if (hex_digit(digit) < 0) {
-      throw InputError(
-          fmt::format("\"{}\" is no Modbus ASCII frame: write a colon and hex digits, as in "
-                      ":010300000001FB, and no CR LF",
-                      text));
+      throw InputError(fmt::format(
+          "\"{}\" is not a Modbus ASCII frame: write a colon and hex digits, as in :010300000001FB, and no CR LF",
+          text));
     }
     pattern.bytes.push_back(static_cast<std::uint8_t>(digit));
   }

@@ -106,7 +106,8 @@ std::vector<std::string> omissions(const Profile& profile) {
   add(any([](const Register& value) { return !value.table; }), "variables");
   add(any([](const Register& value) { return !value.on_write.empty(); }), "effects of writes");
   add(any([](const Register& value) { return static_cast<bool>(value.writable_when); }), "write locks");
-  add(any([](const Register& value) { return !value.group.empty() || value.is_volatile; }), "groups and volatility");
+  add(any([](const Register& value) { return !value.group.empty() || value.is_volatile; }),
+      "groups and volatile values");
   add(any([](const Register& value) { return value.after_reboot; }), "settings that wait for a reboot");
   add(!profile.commands.empty(), "commands");
   add(!profile.extra_units.empty() || !profile.takes_broadcasts, "extra unit ids and broadcasts");

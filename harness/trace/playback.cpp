@@ -158,7 +158,7 @@ Played Playback::perform(const Recorded& recorded, const Arrival& request) {
   if (needs_rewrapping(recorded, request)) {
     played.delivery = rewrapped(recorded, request);
     if (!is_well_formed(recorded))
-      played.remark += fmt::format("; that needs a link that carries {}", recorded.framing->name);
+      played.remark += fmt::format("; the damage can be played only on a link that carries {}", recorded.framing->name);
   } else if (request.framing->has_transaction_ids && request.bytes.size() >= mbap::transaction_size) {
     played.delivery = with_live_transactions(recorded, mbap::transaction(request.bytes));
   } else {

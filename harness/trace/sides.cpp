@@ -111,7 +111,7 @@ Sides::Decision Sides::of_unmarked_damage(const Segment& segment, Side marker, c
   const bool lacks_only_its_end =
       looks.missing_from_request != 0 && looks.missing_from_request <= framing_->trailer_size;
   const bool is_request = !awaits_reply() && lacks_only_its_end && segment.bytes.size() > 3;
-  return {is_request ? Side::master : Side::device, "it is no valid frame, and has no marker that tells"};
+  return {is_request ? Side::master : Side::device, "it is not a valid frame, and no marker shows its direction"};
 }
 
 void Sides::remember(const Segment& segment, Side marker, Side side) {

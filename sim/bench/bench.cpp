@@ -145,7 +145,8 @@ std::size_t Bench::varying_meters() const {
 void Bench::check_speed(double speed) const {
   const std::size_t varying = varying_meters();
   if (speed * static_cast<double>(varying) <= limits::varying_seconds_each_second) return;
-  throw InputError(fmt::format("with formulas of time in {}, the clock can run at up to {}", counted(varying, "meter"),
+  throw InputError(fmt::format("with time-dependent formulas in {}, the clock can run at up to {}",
+                               counted(varying, "meter"),
                                clock_speed_text(limits::varying_seconds_each_second / static_cast<double>(varying))));
 }
 
@@ -155,7 +156,7 @@ void Bench::check_jump(double seconds) const {
       varying == 0 ? limits::seconds_in_one_jump : limits::varying_seconds_in_one_jump / static_cast<double>(varying);
   if (seconds >= 0 && seconds <= most) return;
   throw InputError(fmt::format("the clock advances by 0 to {} s at a time{}", format_number(std::floor(most)),
-                               varying == 0 ? "" : ", with formulas of time in " + counted(varying, "meter")));
+                               varying == 0 ? "" : ", with time-dependent formulas in " + counted(varying, "meter")));
 }
 
 void Bench::advance_clock(double seconds, Instant now) {

@@ -93,7 +93,7 @@ Any parse(std::string_view command, Arguments arguments) {
   if (command.find('=') != std::string_view::npos && command.find(':') > command.find('='))
     throw InputError(fmt::format("a command is missing; write set {}", command));
   throw InputError(
-      fmt::format("\"{}\" is no command that changes something; expected {}", command, alternatives(names)));
+      fmt::format("\"{}\" is not a command that changes something; expected {}", command, alternatives(names)));
 }
 
 }  // namespace metersim::change

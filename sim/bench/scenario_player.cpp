@@ -129,7 +129,7 @@ void ScenarioPlayer::live_through(Instant now) {
       owed_jump_ -= stride;
       for (; bench_.clock_.at(now) >= next_time(); ++steps_taken) take_next_step(now);
       if (steps_taken > steps_.size() + limits::repeated_scenario_steps)
-        throw InputError("the scenario repeats too often for so long a jump");
+        throw InputError("the scenario repeats too often to advance the clock this far");
     } while (owed_jump_ > Duration::zero());
   } catch (const InputError& error) {
     owed_jump_ = {};

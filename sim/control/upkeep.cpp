@@ -75,7 +75,7 @@ void Upkeep::on_timer() {
   if (state_ != nullptr) save_if_due(loop_.now());
   if (bench_.clock().was_held_back() && !std::exchange(has_warned_of_clock_, true)) {
     warn_unless_stuck(fmt::format(
-        "the meters' formulas{} are too much work for a clock at {}, so their time runs slower",
+        "the meters' formulas{} are too much work for a clock at {}, so the clock runs slower",
         bench_.scenario().steps().empty() ? "" : " and scenario", clock_speed_text(bench_.clock().speed())));
   }
   reschedule();

@@ -43,7 +43,7 @@ std::string explain_wrong_protocol(const Exchange& exchange) {
     return explain_wrong_framing(sent, fmt::format("no meter on this bus is set to {}", sent.protocol));
   if (meter->port().modbus)
     return explain_wrong_framing(sent, fmt::format("{} is set to {}", meter->id(), meter->port().framing->protocol));
-  return fmt::format("{} is set to another protocol, and is deaf to Modbus", meter->id());
+  return fmt::format("{} is set to another protocol, and does not answer Modbus", meter->id());
 }
 
 std::string shortened(const Framing& framing, ByteView bytes) {
@@ -106,7 +106,7 @@ std::string explain_incident(Incident incident, const Exchange& exchange) {
     case Incident::injected:
       if (answer.frame.empty()) return "an injected fault lost the request, so it was not carried out";
       return "an injected exception; the request was not carried out";
-    case Incident::rebooting: return "the meter is starting again after an injected reboot, and hears nothing";
+    case Incident::rebooting: return "the meter is restarting after an injected reboot, and ignores all requests";
     case Incident::not_saved: return "the state file cannot be written, so the write was undone";
     case Incident::collision: return explain_collision(exchange);
     case Incident::wrong_protocol: return explain_wrong_protocol(exchange);

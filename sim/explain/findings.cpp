@@ -12,7 +12,7 @@ std::string_view heading_of(Rule rule) {
   switch (rule) {
     case Rule::unknown_function: return "unsupported functions";
     case Rule::read_quantity: return "oversized or malformed reads";
-    case Rule::unmapped_read: return "reads of holes";
+    case Rule::unmapped_read: return "reads of unmapped addresses";
     case Rule::half_read: return "half reads";
     case Rule::misaligned_read: return "misaligned reads";
     case Rule::write_only_read:
@@ -37,7 +37,7 @@ std::string_view heading_of(Incident incident) {
     case Incident::wrong_protocol: return "wrong protocol";
     case Incident::collision: return "collisions";
     case Incident::line_mismatch: return "wrong line settings";
-    case Incident::not_recorded: return "requests that the trace does not hold";
+    case Incident::not_recorded: return "requests that are not in the trace";
     case Incident::no_gap: return "no silence between frames";
     case Incident::early_request: return "requests sent before the last was answered";
     case Incident::broadcast:

@@ -107,7 +107,7 @@ std::string explain_unmapped(const Reason& reason, const Profile& profile, const
   const Table table = table_of(request.operation);
   for (const Register* value : profile.exact_values) {
     if (writing || value->table != table || !value->covers(reason.address)) continue;
-    return fmt::format("{} is served only to a read of exactly its own range{}", value->name,
+    return fmt::format("{} can be read only with exactly its own start and quantity{}", value->name,
                        how_to_ask(*value, false));
   }
   return fmt::format("the {} table has nothing at {}{}", name_of(table), hex_address(reason.address),
@@ -123,7 +123,7 @@ std::string explain_command(Rule rule, const Profile& profile, const Message& re
     if (rule == Rule::out_of_range) {
       offers.push_back(fmt::format("\"{}\" takes {}", command.name, data_text(command.data)));
     } else {
-      offers.push_back(fmt::format("\"{}\" is taken only at {}", command.name, unit_ids_text(command.unit_ids)));
+      offers.push_back(fmt::format("\"{}\" is accepted only at {}", command.name, unit_ids_text(command.unit_ids)));
     }
   }
   const std::string sent = rule == Rule::out_of_range ? "has " + data_text(request.pdu().subspan(1))
@@ -166,15 +166,16 @@ std::string explain_rule(Rule rule, const Reason& reason, const Profile& profile
     case Rule::unknown_function: return explain_function(profile, request);
     case Rule::read_quantity:
     case Rule::write_quantity:
-      if (reason.limit == 0) return "the frame's length, byte count or fields do not suit its function and quantity";
+      if (reason.limit == 0)
+        return "the frame's length, byte count or fields do not match its function code and quantity";
       return fmt::format("the quantity is {}; {} takes 1 to {}", reason.number, profile.name, reason.limit);
     case Rule::unmapped_read:
     case Rule::unmapped_write: return explain_unmapped(reason, profile, request, writing);
     case Rule::misaligned_read:
     case Rule::misaligned_write: return explain_misalignment(reason, profile, request, writing);
     case Rule::write_values:
-      return fmt::format("the write holds {} values; {} takes at most {} in one request", reason.number, profile.name,
-                         reason.limit);
+      return fmt::format("the write contains {} values; {} takes at most {} in one request", reason.number,
+                         profile.name, reason.limit);
     case Rule::half_read:
     case Rule::half_write: return explain_half(reason, *reason.value) + address_hint(profile, request, writing);
     case Rule::write_only_read: return located(*reason.value) + " is write-only";
@@ -197,15 +198,16 @@ std::string explain_dlt645_refusal(const Reason& reason, const Profile& profile,
     case Rule::unknown_function:
       if (request.command() == dlt645::Command::set_time)
         return "the time is set by a broadcast, to address 999999999999";
-      return fmt::format(
-          "{} has no DL/T 645 command {:02X}H{}", profile.name, request.control,
-          request.type().is_from_1997 ? "; that is from the 1997 edition, and it follows that of 2007" : "");
+      return fmt::format("{} has no DL/T 645 command {:02X}H{}", profile.name, request.control,
+                         request.type().is_from_1997
+                             ? "; the command is from the 1997 edition, and this meter follows the 2007 edition"
+                             : "");
     case Rule::write_only_read: return fmt::format("the identifier {:08X} is write-only", reason.address);
     case Rule::read_only_write: return fmt::format("the identifier {:08X} is read-only", reason.address);
     case Rule::read_quantity:
     case Rule::write_quantity: return "the data is too long or too short for its command";
     case Rule::out_of_range:
-      if (reason.value == nullptr) return "the data is no value that this command takes";
+      if (reason.value == nullptr) return "the data is not a value that this command accepts";
       break;
     default: break;
   }
@@ -213,7 +215,7 @@ std::string explain_dlt645_refusal(const Reason& reason, const Profile& profile,
 }
 
 std::string explain_constant(const Reason& reason, const Profile& profile) {
-  return fmt::format("{} answers a read of one register with the constant 0x{:04X}, which is no reading{}",
+  return fmt::format("{} answers a read of one register with the constant 0x{:04X}, which is not a measured value{}",
                      profile.name, profile.single_register_reply.value_or(0),
                      reason.value == nullptr ? "" : how_to_ask(*reason.value, false));
 }
@@ -222,7 +224,8 @@ std::string explain_wrong_table(const Reason& reason, const Profile& profile) {
   const Register& value = *reason.value;
   const FunctionCode function = function_that_reads(profile, value).value_or(FunctionCode{});
   return fmt::format(
-      "this read gets only holes, which are no reading; {} is in the {} table, which function 0x{:02X} reads",
+      "this read covers only unmapped addresses, so it returns no measured value; {} is in the {} table, which "
+      "function 0x{:02X} reads",
       located(value), name_of(*value.table), byte_of(function));
 }
 

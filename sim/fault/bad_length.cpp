@@ -18,7 +18,7 @@ Action make_bad_length(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind bad_length{"bad_length", "an MBAP length field that disagrees with the frame", "by=-1", make_bad_length,
+const FaultKind bad_length{"bad_length", "an MBAP length field that does not match the frame", "by=-1", make_bad_length,
                            Reach::modbus_tcp};
 
 }  // namespace metersim::faults

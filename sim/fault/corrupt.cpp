@@ -21,8 +21,8 @@ std::size_t any_data_offset(PendingReply& reply, Random& random) {
 }
 
 Action make_corrupt(Parameters& parameters) {
-  const auto at = parameters.integer({"at", "byte offset, or random"}, 0, 300);
-  const auto bit = parameters.integer({"bit", "0 to 7, or random"}, 0, 7);
+  const auto at = parameters.integer({"at", "byte offset; default: random"}, 0, 300);
+  const auto bit = parameters.integer({"bit", "0 to 7; default: random"}, 0, 7);
   return [at, bit](PendingReply& reply, Random& random) {
     if (!reply.has_frame()) return false;
     Bytes& frame = reply.frame();

@@ -7,7 +7,7 @@ namespace {
 
 Action make_delay(Parameters& parameters) {
   const double usual_ms = parameters.is_given("jitter") ? 0 : 500;
-  const Duration least = parameters.duration({"ms", "0 with jitter alone"}, usual_ms);
+  const Duration least = parameters.duration({"ms", "delay; 0 if only jitter is set"}, usual_ms);
   const Duration most_extra = parameters.duration({"jitter", "random extra ms"}, 0);
   return [least, most_extra](PendingReply& reply, Random& random) {
     const Duration wait = least + from_seconds(to_seconds(most_extra) * random.fraction());
@@ -18,6 +18,7 @@ Action make_delay(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind delay{"delay", "the reply waits `ms`, and up to `jitter` more", "ms=500,jitter=0", make_delay};
+const FaultKind delay{"delay", "the reply is delayed by `ms`, plus a random time of up to `jitter`", "ms=500,jitter=0",
+                      make_delay};
 
 }  // namespace metersim::faults

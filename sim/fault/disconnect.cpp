@@ -20,7 +20,7 @@ Action make_disconnect(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind disconnect{"disconnect", "the connection ends in place of the reply", "how=close|reset,reply=false",
+const FaultKind disconnect{"disconnect", "the connection is closed instead of a reply", "how=close|reset,reply=false",
                            make_disconnect, Reach::connections};
 
 }  // namespace metersim::faults

@@ -17,6 +17,7 @@ Action make_drop_bytes(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind drop_bytes{"drop_bytes", "every byte of these values is lost", "bytes=1113", make_drop_bytes};
+const FaultKind drop_bytes{"drop_bytes", "the reply loses every byte that has one of these hex values", "bytes=1113",
+                           make_drop_bytes};
 
 }  // namespace metersim::faults

@@ -14,6 +14,6 @@ Action make_echo(Parameters& /*parameters*/) {
 
 }  // namespace
 
-const FaultKind echo{"echo", "the request comes back first", "", make_echo};
+const FaultKind echo{"echo", "an echo of the request, then the reply", "", make_echo};
 
 }  // namespace metersim::faults

@@ -108,9 +108,9 @@ void Fault::read_timing(Parameters& parameters) {
   every_ = parameters.integer({"every", "every Nth request"}, 1, INT32_MAX, 1);
   // A fault's own key of the same name wins: noise:after=FF is bytes.
   if (!parameters.is_taken("after")) after_ = parameters.integer({"after", ""}, 0, INT32_MAX, 0);
-  after_ += parameters.integer({"skip", "not the first N"}, 0, INT32_MAX, 0);
+  after_ += parameters.integer({"skip", "skip the first N"}, 0, INT32_MAX, 0);
   times_ = parameters.integer({"times", "at most N times"}, 1, INT32_MAX).value_or(times_);
-  probability_ = parameters.number({"probability", "chance, 0 to 1"}, 0, 1, 1);
+  probability_ = parameters.number({"probability", "from 0 to 1"}, 0, 1, 1);
 }
 
 std::vector<FaultField> Fault::fields_of(const FaultKind& kind) {

@@ -17,6 +17,6 @@ Action make_late(Parameters& /*parameters*/) {
 
 }  // namespace
 
-const FaultKind late{"late", "the reply is held until the next request", "", make_late};
+const FaultKind late{"late", "the reply comes only after the next request", "", make_late};
 
 }  // namespace metersim::faults

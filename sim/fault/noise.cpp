@@ -7,7 +7,7 @@ namespace {
 
 Action make_noise(Parameters& parameters) {
   const Bytes usual_before = parameters.is_given("after") ? Bytes{} : Bytes{0};
-  const Bytes before = parameters.bytes({"before", "hex; none with after alone"}, usual_before);
+  const Bytes before = parameters.bytes({"before", "hex; none if only after is set"}, usual_before);
   const Bytes after = parameters.bytes({"after", "bytes in hex"}, {});
   return [before, after](PendingReply& reply, Random& /*random*/) {
     if (!reply.has_frame() && !reply.cut_short) return false;

@@ -6,7 +6,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_reboot(Parameters& parameters) {
-  const Duration outage = parameters.duration({"ms", "time to start again"}, 2000);
+  const Duration outage = parameters.duration({"ms", "time to restart"}, 2000);
   return [outage](PendingReply& reply, Random& /*random*/) {
     reply.delivery.chunks.clear();
     reply.reboot = outage;
@@ -16,7 +16,8 @@ Action make_reboot(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind reboot{
-    "reboot", "the meter is silent for `ms`, and volatile values start anew", "ms=2000", make_reboot, Reach::all, true};
+const FaultKind reboot{"reboot",   "no reply for `ms` while the meter restarts; volatile values are reset",
+                       "ms=2000",  make_reboot,
+                       Reach::all, true};
 
 }  // namespace metersim::faults

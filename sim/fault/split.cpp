@@ -26,7 +26,7 @@ Action make_split(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind split{"split", "the reply comes in two pieces, or without `at` byte by byte", "at=OFFSET,ms=20",
+const FaultKind split{"split", "the reply comes byte by byte, or in two pieces if `at` is set", "at=OFFSET,ms=20",
                       make_split};
 
 }  // namespace metersim::faults

@@ -23,6 +23,7 @@ Action make_truncate(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind truncate{"truncate", "the reply stops short; by default half way", "keep=N or drop=N", make_truncate};
+const FaultKind truncate{"truncate", "an incomplete reply; by default its first half", "keep=N or drop=N",
+                         make_truncate};
 
 }  // namespace metersim::faults

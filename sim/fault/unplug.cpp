@@ -16,7 +16,8 @@ Action make_unplug(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind unplug{
-    "unplug", "the link vanishes for `ms`, and returns at the same place", "ms=2000", make_unplug, Reach::all, true};
+const FaultKind unplug{"unplug",   "the link disappears for `ms`, then returns at the same path or port",
+                       "ms=2000",  make_unplug,
+                       Reach::all, true};
 
 }  // namespace metersim::faults

@@ -43,7 +43,7 @@ Action make_wrong_count(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_count{"wrong_count", "a sound reply with too few or too many registers", "by=-1",
+const FaultKind wrong_count{"wrong_count", "a valid reply with too few or too many registers", "by=-1",
                             make_wrong_count};
 
 }  // namespace metersim::faults

@@ -23,7 +23,7 @@ Action make_wrong_function(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_function{"wrong_function", "a sound reply with another function code", "to=CODE,other_data",
+const FaultKind wrong_function{"wrong_function", "a valid reply with another function code", "to=CODE,other_data",
                                make_wrong_function};
 
 }  // namespace metersim::faults

@@ -7,7 +7,7 @@ namespace metersim::faults {
 namespace {
 
 Action make_wrong_unit(Parameters& parameters) {
-  const auto to = parameters.integer({"to", "unit id, or the next"}, 0, 255);
+  const auto to = parameters.integer({"to", "unit id; default: the next"}, 0, 255);
   return with_other_data(parameters, [to](PendingReply& reply, Random& /*random*/) {
     return reply.edit([&](Header& header, Bytes& /*pdu*/) {
       if (header.is_modbus()) {
@@ -21,6 +21,6 @@ Action make_wrong_unit(Parameters& parameters) {
 
 }  // namespace
 
-const FaultKind wrong_unit{"wrong_unit", "a sound reply from another unit", "to=UNIT,other_data", make_wrong_unit};
+const FaultKind wrong_unit{"wrong_unit", "a valid reply from another unit id", "to=UNIT,other_data", make_wrong_unit};
 
 }  // namespace metersim::faults

@@ -73,7 +73,7 @@ std::string set_line(Meter& meter, const LineSettings& line) {
                        to_text(meter.line()), to_text(line));
   }
   if (can_say_it) return {};
-  return fmt::format("{} uses {} as asked, but its settings say {}; the real meter may not offer that line",
+  return fmt::format("{} uses {} as asked, but its settings say {}; the real meter may not support these line settings",
                      meter.profile().name, to_text(line), to_text(own));
 }
 

@@ -15,7 +15,7 @@ constexpr std::string_view raw_prefix = "raw:";
 std::string raw_example(const Codec& codec) { return "raw:7F" + std::string(codec.size() * 2 - 2, 'F'); }
 
 Bytes raw_contents(const Register& value, std::string_view digits) {
-  if (!value.table) throw InputError(value.name + " is a variable, so it has no words on the wire");
+  if (!value.table) throw InputError(value.name + " is a variable, not a register, so it takes no raw: value");
   if (value.codec.type == Type::bit) throw InputError(value.name + " is a bit; give 0 or 1");
   digits = trim(digits);
   if (digits.starts_with("0x")) digits.remove_prefix(2);
@@ -41,7 +41,7 @@ std::optional<Bytes> bad_data_in(const Profile& profile, const Register& value, 
   const auto number = means_something_else ? std::nullopt : not_finite_number(word);
   if (!number) return std::nullopt;
   if (value.codec.is_float()) return value.codec.encode_not_finite(*number);
-  throw InputError(fmt::format("{} has the type {}, and only a float can be {}; give its words, as in {}={}",
+  throw InputError(fmt::format("{} has the type {}, and only a float can be {}; give its raw contents, as in {}={}",
                                value.name, name_of(value.codec.type), word, value.name, raw_example(value.codec)));
 }
 

@@ -25,7 +25,7 @@ void Values::take_over_state(const Values& old, const Register& before) {
   const Register* found = profile_->find(before.name);
   if (found == nullptr) throw InputError("the profile no longer has it");
   const Register& value = *found;
-  if (value.behaviour.index() != before.behaviour.index()) throw InputError("it now behaves in another way");
+  if (value.behaviour.index() != before.behaviour.index()) throw InputError("its kind of behaviour has changed");
   // Whoever edits the value that a counter starts from wants to see it.
   const bool has_same_start = value.number_in(value.initial) == before.number_in(before.initial);
   if (!old_slot.written && !has_same_start) throw InputError("its starting value was edited");

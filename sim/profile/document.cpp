@@ -108,7 +108,7 @@ Value read_chain(const ProfileSource& source, std::vector<std::string>& chain, s
       throw InputError(fmt::format("a cycle: {} -> {}", join(chain, " -> "), identity_of(parent)));
     }
     if (chain.size() > limits::extends_depth) {
-      throw InputError(fmt::format("a chain longer than the limit of {}", limits::extends_depth));
+      throw InputError(fmt::format("the chain of \"extends\" is longer than the limit of {}", limits::extends_depth));
     }
   } catch (const InputError& error) {
     problems.add(extends->place() + ": extends", error.what());

@@ -28,7 +28,7 @@ void load_own_behaviour(const Node& node, const Profile& profile, Register& valu
     value.behaviour = std::move(behaviour);
   };
   const auto wrap = node["wrap"].number();
-  if (wrap && (*wrap <= 0 || !node["rate"])) node["wrap"].complain("\"wrap\" is above 0 and goes with \"rate\"");
+  if (wrap && (*wrap <= 0 || !node["rate"])) node["wrap"].complain("\"wrap\" must be above 0, and needs \"rate\"");
   if (wrap && value.codec.is_never_positive())
     node["wrap"].complain("\"wrap\" is for a positive count, which an unsigned type with a negative scale cannot hold");
   if (node["rate"])
@@ -44,10 +44,10 @@ void load_after_reboot(const Node& node, Profile& profile, Register& value) {
   value.after_reboot = node.boolean().value_or(false);
   if (!value.after_reboot) return;
   profile.after_reboot.push_back(value.id);
-  if (!value.writable) node.complain("it is about writes, and the value is read-only");
-  if (!value.only_stores()) node.complain("it is for a setting, and this value changes by itself");
-  if (value.is_volatile) node.complain("a reboot forgets a \"volatile\" value, so a write would never act");
-  if (value.codec.is_text()) node.complain("text steers nothing, so it has nothing to wait for");
+  if (!value.writable) node.complain("this key applies to writes, and the value is read-only");
+  if (!value.only_stores()) node.complain("this key is for a setting, and this value changes by itself");
+  if (value.is_volatile) node.complain("a reboot resets a \"volatile\" value, so a write would never take effect");
+  if (value.codec.is_text()) node.complain("a text value has no effect on the meter, so it cannot wait for a reboot");
 }
 
 void load_restore(const Node& node, const Profile& profile, Effect& effect) {
@@ -75,7 +75,8 @@ void load_constraints(const Node& list, Profile& profile) {
     const auto computed =
         std::ranges::find_if(require.inputs(), [&](ValueId id) { return !profile[id].only_stores(); });
     if (computed != require.inputs().end()) {
-      node.complain(fmt::format("a constraint is on settings, and {} changes by itself", profile[*computed].name));
+      node.complain(
+          fmt::format("a constraint can use only settings, and {} changes by itself", profile[*computed].name));
     } else if (require.evaluate(defaults) == 0) {
       node.complain("the default values break this constraint");
     }
@@ -89,7 +90,7 @@ void load_port(const Node& node, Profile& profile) {
                   load_formula(node["parity"], profile), load_formula(node["stop_bits"], profile),
                   load_formula(node["when"], profile)};
   if (profile.port.unit_id && !profile[*profile.port.unit_id].only_stores()) {
-    node["unit_id"].complain("the unit id is a setting, and this value changes by itself");
+    node["unit_id"].complain("the unit id must be a setting, and this value changes by itself");
   }
 }
 

@@ -93,7 +93,7 @@ void load_commands(const Node& list, Profile& profile) {
 void load_quirks(const Node& root, Profile& profile) {
   profile.extra_units = load_unit_ids(root["extra_unit_ids"], 1);
   if (profile.has_extra_unit(profile.unit))
-    root["extra_unit_ids"].complain(fmt::format("{} is its own \"unit_id\"", byte_of(profile.unit)));
+    root["extra_unit_ids"].complain(fmt::format("{} is already the profile's \"unit_id\"", byte_of(profile.unit)));
   profile.takes_broadcasts = root["broadcasts"].boolean().value_or(true);
   profile.reply_delay = load_milliseconds(root["reply_delay_ms"]).value_or(Duration::zero());
   profile.min_request_gap = load_milliseconds(root["min_request_gap_ms"]).value_or(Duration::zero());

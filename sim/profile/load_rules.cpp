@@ -49,7 +49,7 @@ Outcome load_outcome(const Node& node, Rule rule) {
   if (word == "allow" && may_allow) return {.kind = Outcome::Kind::allow};
   if (word == "zeros" && may_zero) return {.kind = Outcome::Kind::zeros};
   if (word != "silence") {
-    node.complain(fmt::format("\"{}\" is no outcome of this rule; expected an exception code{}{} or \"silence\"",
+    node.complain(fmt::format("\"{}\" is not an outcome of this rule; expected an exception code{}{} or \"silence\"",
                               node.value().text, may_allow ? ", \"allow\"" : "", may_zero ? ", \"zeros\"" : ""));
   }
   return {.kind = Outcome::Kind::silence};

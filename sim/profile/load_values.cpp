@@ -84,7 +84,8 @@ void load_placement(const Node& node, const Profile& profile, Register& value) {
   value.write_functions = load_function_set(node["write_functions"]);
   value.exact_read = node["exact_read"].boolean().value_or(false);
   if (value.exact_read && !value.readable) node["exact_read"].complain("the value is write-only");
-  if (value.exact_read && holds_bits(table)) node["exact_read"].complain("only the holding and input tables have it");
+  if (value.exact_read && holds_bits(table))
+    node["exact_read"].complain("this key is only for the holding and input tables");
   value.label = node["label"].text().value_or("");
 }
 

@@ -11,14 +11,17 @@ namespace metersim {
 namespace {
 
 constexpr std::string_view undeclared_echo_remark =
-    "what was sent came back, so the adapter likely echoes; such bytes are dropped. Give --local-echo to be sure of it";
+    "what was sent came back, so the adapter likely echoes; such bytes are dropped. Give --local-echo to confirm that "
+    "it echoes";
 constexpr std::string_view unproven_echo_remark =
     "a copy of what was sent was dropped, as --local-echo asks, though no echo is proven yet; if the adapter does not "
     "echo, that was real traffic, and the flag must be left out";
 constexpr std::string_view stray_byte_remark =
-    "the first reply was equal to its request; one byte was sent alone, and showed that it was no echo";
+    "the first reply was equal to its request; metersim sent one test byte, which showed that the adapter does not "
+    "echo";
 constexpr std::string_view paused_reply_remark =
-    "the master repeated its first write soon; one reply had a pause after its first byte, to test the adapter";
+    "the master repeated its first write at once, which looks like an echo; to test the adapter, one reply had a pause "
+    "after its first byte";
 
 }  // namespace
 

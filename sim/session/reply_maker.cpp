@@ -77,7 +77,8 @@ Answer ReplyMaker::answer_from_script(const Arrival& request) {
   delivery_ = std::move(played_->delivery);
   if (delivery_.hangup && !type_of(link_).can_hang_up()) {
     delivery_.hangup.reset();
-    played_->remark += fmt::format("; the device then hung up, which a {} link cannot do", name_of(link_));
+    played_->remark +=
+        fmt::format("; the device then closed the connection, which a {} link cannot do", name_of(link_));
   }
   frame_ = delivery_.bytes();
   Answer answer({played_->cause});

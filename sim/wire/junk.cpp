@@ -63,7 +63,7 @@ std::string Junk::explain(ByteView bytes) const {
     }
     case Kind::unknown: break;
   }
-  return fmt::format("{} that made no request", counted(bytes.size(), "byte"));
+  return fmt::format("{} that did not form a request", counted(bytes.size(), "byte"));
 }
 
 }  // namespace metersim

@@ -36,15 +36,15 @@ struct LinkType {
 
 inline constexpr auto link_types = std::to_array<LinkType>({
     {LinkKind::pty, "pty", "pty", Carrier::serial, Transport::terminal, "", "PATH",
-     "Make a pty, with a symlink to it at PATH"},
+     "Create a virtual serial port (pty), with a symlink to it at PATH"},
     {LinkKind::tcp, "tcp", "tcp", Carrier::mbap, Transport::tcp, "", "[HOST:]PORT",
-     "Modbus TCP; HOST defaults to 127.0.0.1, and port 0 picks a free one"},
+     "Listen for Modbus TCP; HOST defaults to 127.0.0.1, and port 0 picks a free port"},
     {LinkKind::rtu_tcp, "rtu-tcp", "rtu_tcp", Carrier::serial, Transport::tcp, "rtu_", "[HOST:]PORT",
-     "Raw serial bytes over TCP"},
+     "Listen for RTU over TCP: serial frames on a TCP connection"},
     {LinkKind::serial, "serial", "serial", Carrier::serial, Transport::terminal, "", "DEVICE",
-     "An existing serial device"},
+     "Use an existing serial port, such as /dev/ttyUSB0"},
     {LinkKind::udp, "udp", "udp", Carrier::mbap, Transport::udp, "udp_", "[HOST:]PORT",
-     "Modbus TCP frames in UDP datagrams"},
+     "Listen for Modbus TCP frames in UDP datagrams"},
     {LinkKind::memory, "memory", "", Carrier::serial, Transport::memory},
 });
 static_assert(is_in_order(link_types, &LinkType::kind));

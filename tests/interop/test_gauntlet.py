@@ -45,7 +45,7 @@ def rows_of(result):
 
 @pytest.mark.parametrize("fault, on_timeout, verdict, detail, status", [
     ("silence", "print('timeout, retry 1'); read(name, address)", "recovered",
-     "same values, other output", 0),
+     "same values, but the rest of the output differs", 0),
     ("silence", "print(name, None)", "failed safely", "values missing, none wrong", 0),
     ("silence", "sys.exit('no reply')", "failed safely", "exit status 1: no reply", 0),
     ("silence", "print(name, 0)", "WRONG DATA", "voltage_a: expected 214.29, got 0", 1),
@@ -54,7 +54,7 @@ def rows_of(result):
     ("silence", "os.abort()", "crashed", "killed by SIGABRT", 1),
     ("silence", "sys.exit(139)", "crashed", "exit status 139", 1),
     ("silence", "print('x ' * 3_000_000)", "not judged",
-     "it printed more than the 4 MiB that are read", 2),
+     "it printed more than the 4 MiB that metersim reads", 2),
     ("drop_bytes:bytes=77", "pass", "not applicable", "the fault did not fire", 2),
 ])
 def test_verdicts(metersim, tmp_path, fault, on_timeout, verdict, detail, status):

@@ -116,7 +116,7 @@ def test_a_clock_that_is_too_fast_slows_down_and_says_so(serve, connect, tmp_pat
     (tmp_path / "p.json").write_text(json.dumps(
         {"format": 1, "name": "p", "registers": [*counters, relay, {"name": "k", "address": 100}]}))
     server = serve("./p.json", "--tcp", 0, "--clock", "1000000x")
-    program.wait_for(lambda: "their time runs slower" in server.stderr, "the warning")
+    program.wait_for(lambda: "the clock runs slower" in server.stderr, "the warning")
     connect(server.ready["tcp"]).exchange(mbap("01 03 00 64 00 01"), mbap("01 03 02 00 00"))
 
 

@@ -117,7 +117,7 @@ def test_decode_names_commands_bits_and_constants(metersim):
     text = metersim("decode", "-", "--meter", f"{QUIRKS}@1", input=log).stdout
     assert "refuse" not in text
     for part in ("42 clear energy -> ok", "41 calibrate -> ok", "(over_voltage, fast_line)",
-                 "which is no reading"):
+                 "which is not a measured value"):
         assert part in text
     lines = metersim("decode", "-", "--meter", QUIRKS, "--json", input=log).stdout.splitlines()
     assert json.loads(lines[2])["bits_set"] == {"status": ["over_voltage", "fast_line"]}

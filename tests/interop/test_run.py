@@ -113,7 +113,7 @@ def test_each_kind_of_finding_is_grouped_and_counted(run):
         f"{READ} {READ}", mbap("01 03 01 00 00 02")))
     assert result.returncode == 1
     for line in ["half reads [half_read]: 2", "2x ohr-d23@1: 0x0101 is the second half of",
-                 "reads of holes [unmapped_read]: 1", "reads [read_quantity]: 1",
+                 "reads of unmapped addresses [unmapped_read]: 1", "reads [read_quantity]: 1",
                  "refused writes [out_of_range]: 1", "bad CRCs [bad_crc]: 1",
                  "absent units [absent_unit]: 1", "[unknown_function]: 1", "[wrong_protocol]: 1",
                  "before the last was answered [early_request]: ", "ohr-d23@1 read: voltage_a\n"]:
@@ -180,7 +180,7 @@ def test_for_stops_a_daemon_in_the_middle_of_a_frame(run, on_term, verdict):
               f"printf '{frames}' >&3; sleep 60")
     result = run("--for", 2, "--timeout", 3, "--strict", "--", "bash", "-c", daemon)
     assert (result.returncode, result.stderr.splitlines()[-1]) == (0, verdict)
-    assert "1 request; stopped after 2 s; the stop cut off 1 frame" in result.stderr
+    assert "1 request; stopped after 2 s; stopping the command truncated 1 frame" in result.stderr
 
 
 def test_the_ready_file_lasts_as_long_as_the_command(run, tmp_path):

@@ -118,7 +118,8 @@ std::string guess_code_page(std::string_view whole, Findings& findings) {
                     examples_of(trials)));
   // Greek or Hebrew can pass for an alphabet, but not for the common words of Chinese.
   if (best.page->name != chinese)
-    findings.doubt(fmt::format("the encoding is a guess; if {} is no word, use --encoding", cited(best.example)));
+    findings.doubt(
+        fmt::format("the encoding is a guess; if {} is not a real word, use --encoding", cited(best.example)));
   return std::string(best.page->name);
 }
 

@@ -95,7 +95,7 @@ class AccessReader {
     if (record_.has(Field::access)) {
       findings_.basis(Aspect::access, record_.spot(Field::access).column_text());
       if (const auto access = access_in_cell(record_)) return *access;
-      throw CellError(cited(record_.text(Field::access)) + " is not an access", "expected R, W or R/W");
+      throw CellError(cited(record_.text(Field::access)) + " is not an access mode", "expected R, W or R/W");
     }
     if (stated_ && stated_->access) {
       findings_.basis(Aspect::access, "the function codes");
@@ -125,9 +125,9 @@ class AccessReader {
     }
     if (table && is_read_only(*table) && entry_.value.writable) {
       const Table writable = holds_bits(*table) ? Table::coil : Table::holding;
-      findings_.doubt(
-          fmt::format("writable, so in the {} table and not the {} table", name_of(writable), name_of(*table)),
-          entry_.row());
+      findings_.doubt(fmt::format("writable, so it is put in the {} table and not the {} table", name_of(writable),
+                                  name_of(*table)),
+                      entry_.row());
       return writable;
     }
     if (!entry_.is_gap)

@@ -24,7 +24,7 @@ class Locator {
     if (!address.cell.last) return place;
     const Place last = locate(*address.cell.last, *address.entry, text);
     if (last.address < place.address || (last.table && last.table != place.table))
-      throw InputError(text + " does not run upwards within one table");
+      throw InputError(text + " is not an ascending range within one table");
     place.span = static_cast<std::uint32_t>(last.address - place.address + 1);
     if (address.cell.listed != 0 && address.cell.listed != place.span)
       throw InputError(text + " lists addresses that do not follow each other");
@@ -52,7 +52,7 @@ class Locator {
     if (is_reference) {
       place.table = numeral.reference_table();
       if (!place.table)
-        throw InputError(text + " is no 4xxxx number: five or six digits, as in 00001, 10001, 30001 or 40001");
+        throw InputError(text + " is not a 4xxxx number: five or six digits, as in 00001, 10001, 30001 or 40001");
       number = numeral.reference_number() - (numbering == Numbering::reference ? 1 : 0);
     } else {
       const Base base = base_of(numeral, entry);
@@ -85,7 +85,7 @@ void read_addresses(Entries& entries, const Context& context) {
     } else if (text.empty()) {
       context.findings.bad_row(spot, "the address is missing");
     } else {
-      context.findings.bad_row(spot, cited(text) + " is no address",
+      context.findings.bad_row(spot, cited(text) + " is not an address",
                                "expected a form such as 0x0100, 0100H, 256 or 0100H-0101H");
     }
   }

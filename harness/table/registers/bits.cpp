@@ -61,7 +61,7 @@ void gather(Group group, Findings& findings) {
     if (!number && !name.empty()) unnumbered.push_back(name);
     whole.value.writable = whole.value.writable || part->value.writable;
     part->is_absorbed = part != &whole;
-    findings.note("a bit or a byte, so part of one register", part->row());
+    findings.note("describes a bit or a byte, so it is read as part of one register", part->row());
   }
   if (wholes == 0) make_whole(whole, group);
   whole.value.description = join(unnumbered, "; ");

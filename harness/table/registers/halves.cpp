@@ -135,7 +135,8 @@ class HalfJoiner {
     const bool is_binary = std::abs(ratio / 0x10000 - 1) < 1e-3;
     if (!differ(Field::unit) && !differ(Field::divisor) && (!differ(Field::scale) || is_binary)) return true;
     for (const Entry* half : {&first, &second})
-      findings_.doubt("a high and a low part with different scales or units, so two values", half->row());
+      findings_.doubt("a high and a low part with different scales or units, so they are read as two values",
+                      half->row());
     return false;
   }
 

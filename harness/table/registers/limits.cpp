@@ -122,7 +122,7 @@ class LimitReader {
   void read_limit(const std::string& text, std::optional<double>& limit) {
     if (!is_number()) return;
     const auto number = number_in(text);
-    if (!number) throw CellError(cited(text) + " is not a number", "a limit must be one");
+    if (!number) throw CellError(cited(text) + " is not a number", "a limit must be a number");
     limit = static_cast<double>(engineering(*number));
   }
 
@@ -223,7 +223,8 @@ class LimitReader {
     if (!value_.readable || value_.accepts(0)) return;
     const auto start = value_in_range();
     if (!start)
-      throw InputError(fmt::format("this {} holds no value of {}", name_of(value_.codec.type), value_.accepted()));
+      throw InputError(fmt::format("this {} cannot hold any of the allowed values, {}", name_of(value_.codec.type),
+                                   value_.accepted()));
     entry_.start = *start;
     note("no value given and 0 is out of range, so it starts at a limit or its first choice");
   }

@@ -51,7 +51,7 @@ std::string propose(Entry& entry, Findings& findings) {
   }
   std::string slug = slug_of(has_unit ? main : fold(text));
   if (!slug.empty()) return slug;
-  findings.note("no Latin name, so named after the address", entry.row());
+  findings.note("no name in Latin letters, so it is named after the address", entry.row());
   return fmt::format("{}_{:04x}", name_of(entry.table()), value.address);
 }
 

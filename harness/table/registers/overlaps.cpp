@@ -128,7 +128,7 @@ void settle_overlaps(Entries& entries, const Context& context) {
   erase_absorbed(entries);
   for (const Entry& entry : entries) {
     if (entry.is_gap)
-      context.findings.note("reserved or empty, so the addresses read as zero and take no writes", entry.row());
+      context.findings.note("reserved or empty, so the addresses read as zero and cannot be written", entry.row());
   }
 }
 

@@ -31,7 +31,7 @@ void fill_down(Entries& entries, Findings& findings) {
     if (!is_alike || record.has(Field::scale)) continue;
     if (!mentions(fold(above->record.text(Field::scale)), "=")) continue;
     entry.record.cells.at(index_of(Field::scale)) = above->record.cell(Field::scale);
-    findings.note("the scale is empty, so the equation above holds, as in a merged cell", entry.row());
+    findings.note("the scale is empty, so the equation above is used, as in a merged cell", entry.row());
   }
 }
 
@@ -128,8 +128,10 @@ void doubt_merged_cells(const Entries& entries, const std::vector<Statements>& s
     for (std::size_t i = start; i < end; ++i) {
       const auto is_empty = [&](std::size_t column) { return entries[i].record.row->at(column) == nullptr; };
       if (statements[i].empty() && can_be_scaled(entries[i]) && std::ranges::any_of(scale_columns, is_empty))
-        findings.doubt("no scale given, so 1; if a merged cell beside a like row holds for it too, fill that in",
-                       entries[i].row());
+        findings.doubt(
+            "no scale given, so 1 is used; if it shares a merged cell with a similar row, copy that scale into this "
+            "row",
+            entries[i].row());
     }
   }
 }

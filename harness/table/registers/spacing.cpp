@@ -34,7 +34,7 @@ bool lacks_width(const Entry& entry) {
 void judge(const Spacing& spacing, const std::string& type_name, Findings& findings) {
   if (!spacing.suggests_two_words()) {
     if (type_name.empty() && spacing.leaves_room_for_two_words())
-      findings.doubt("no type given, so u16, but every row has room for two registers (--type)");
+      findings.doubt("no type given, so u16 is used, but every row has room for two registers (--type)");
     return;
   }
   const Spot spot = spacing.example->record.spot(Field::address);

@@ -68,12 +68,13 @@ class StatementReader {
     if (key_of(text).ends_with("sf")) return doubt("the scale is in another register, so it is taken as 1");
     const bool is_sentence = has_word(text) && !is_digit(text[0]) && !mentions(text, "=") && !hints_at_factor(text);
     const bool is_remark = is_sentence || !read_choices(text, false).empty();
-    if (is_remark && !read_factor(text, numbers_)) return doubt("the scale's cell holds a remark, so the scale is 1");
+    if (is_remark && !read_factor(text, numbers_))
+      return doubt("the scale's cell contains a remark, so the scale is 1");
     Factor factor = must_be_factor(text);
     const bool is_accuracy =
         factor.unit == "%" && !mentions(record_.text(Field::unit), "%") &&
         (record_.has(Field::unit) || mentions(key_of(record_.layout->title(Field::scale)), "accuracy|精度"));
-    if (is_accuracy) return doubt("a percentage is taken for the accuracy, so the scale is 1");
+    if (is_accuracy) return doubt("a percentage is read as the accuracy, so the scale is 1");
     const bool is_fraction = factor.number != 0 && std::abs(factor.number) < 1;
     if (titles_a_step(record_) && !options_.scale_divides && is_fraction)
       factor.divides = factor.divides.value_or(false);
@@ -81,7 +82,7 @@ class StatementReader {
         titles_a_step(record_) && entry_.value.codec.is_float() && options_.choice_for(Field::scale) == nullptr;
     if (!is_display_step || factor.number == 1) return add(factor, Field::scale);
     const std::string column = column_letters(record_.spot(Field::scale).column);
-    doubt(fmt::format("a float needs no steps, so its resolution is not read as a scale (--column scale={})", column));
+    doubt(fmt::format("the value is a float, so its resolution is not read as a scale (--column scale={})", column));
   }
 
   void read_unit(const std::string& text) {
@@ -98,7 +99,7 @@ class StatementReader {
       entry_.value.unit = strip(text.substr(unit_start));
       add({static_cast<double>(lead), false}, Field::unit);
     } else if (hints_at_factor(text) && !mentions(text, "=|:")) {
-      doubt("the unit seems to hold a factor, which was not read");
+      doubt("the unit seems to contain a factor, which was not read");
     }
   }
 

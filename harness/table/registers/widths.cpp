@@ -31,7 +31,7 @@ class TypeSettler {
     read_sign(word);
     const bool may_be_wider = word.any_width && is_integer(word.type) && !word.is_mapped && !entry_.words && step_ == 2;
     if (may_be_wider && !context_.parameter_addressing && !holds_bits(entry_.table()))
-      doubt("its type gives no width, so 16 bits, but the next address is two on (--map-type)");
+      doubt("its type gives no width, so 16 bits are used, but the next address is 2 higher (--map-type)");
     suit_the_table();
     codec_.words = static_cast<std::uint16_t>(codec_.is_text() ? text_words() : words_of(codec_.type));
     const std::uint32_t count = count_values();
@@ -52,15 +52,15 @@ class TypeSettler {
     const bool has_no_room = !entry_.words && step_ != 0 && step_ < words_of(type) && most_.have_room;
     const std::uint32_t words = has_no_room ? 1 : entry_.words.value_or(words_of(type));
     if (words == words_of(type)) {
-      if (!given && most_.have_types) doubt("no type given, though other rows have one, so u16 (--type)");
+      if (!given && most_.have_types) doubt("no type given, though other rows have one, so u16 is used (--type)");
       if (!given && !most_.have_types && step_ == 2 && !entry_.words && !context_.parameter_addressing)
-        doubt("no type given, so u16, but the next address is two on (--type)");
+        doubt("no type given, so u16 is used, but the next address is 2 higher (--type)");
       return {.type = type};
     }
     const Type sized = words == 1 && !is_integer(type) ? Type::u16 : with_width(type, words);
     const Type taken = words_of(sized) == words ? sized : Type::text;
     const std::string remark =
-        fmt::format("no type given, and {} does not suit its width, so {}", name_of(type), name_of(taken));
+        fmt::format("no type given, and {} does not match its width, so {} is used", name_of(type), name_of(taken));
     if (entry_.words == 1) {
       context_.findings.note(remark, entry_.row());
     } else {
@@ -122,7 +122,9 @@ class TypeSettler {
     const bool may_differ = !entry_.is_exported() && !context_.parameter_addressing && words > codec_.words;
     const bool has_room = step_ == 0 || step_ >= words;
     if (may_differ && step_ == codec_.words) {
-      doubt("its length is more than its type takes, and is not read, as the next address agrees with the type");
+      doubt(
+          "its length is more than its type takes; the length is ignored, because the next address agrees with the "
+          "type");
       return 1;
     }
     const bool is_counted = words > 2 || codec_.type == Type::bit || entry_.type_word.value_or(TypeWord{}).count > 0;

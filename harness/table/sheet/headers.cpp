@@ -172,7 +172,7 @@ std::string advice_without_header(Rows rows) {
     if (is_likely) likely.push_back("--column address=" + column_letters(column));
   }
   const std::string flags =
-      likely.empty() ? "check --separator and --encoding" : "by the cells, " + join(likely, " or ");
+      likely.empty() ? "check --separator and --encoding" : "the cells suggest " + join(likely, " or ");
   return fmt::format("name it by its title or letter with --column address=HEADER; {}", flags);
 }
 

@@ -76,7 +76,7 @@ void RowSorter::take_preamble(Rows rows) {
     const bool has_address = rows[i].cells.size() > 2 && std::ranges::any_of(rows[i].cells, is_address, &Cell::text);
     if (has_address &&
         std::ranges::any_of(rows[i].cells, [](const Cell& cell) { return has_digit(cell.text) && type_of(cell.text); }))
-      findings_.doubt("skipped as it stands above the header, though it looks like a register", rows[i].number);
+      findings_.doubt("skipped as it is above the header, though it looks like a register", rows[i].number);
   }
 }
 
@@ -204,7 +204,7 @@ void RowSorter::check_width(const Record& record) {
       records_in_block_ > 0 && row.width > std::max(layout.width, records_.back().row->width);
   if (last.column >= layout.width && !ends_in_remark) {
     findings_.bad_row({row.number, last.column}, cited(last.text) + " is past the header's last column",
-                      "quote a cell that holds the separator");
+                      "quote a cell that contains the separator");
   } else if (is_wider_than_others) {
     findings_.doubt("it has more cells than the header, so some may be in the wrong column", row.number);
   }

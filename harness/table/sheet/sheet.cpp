@@ -36,7 +36,7 @@ Sheet::Sheet(std::string_view bytes, const ImportOptions& options, Findings& fin
   }
   if (blocks_.empty()) {
     const std::string cause = has_garbled_rows ? "the file is not text in this encoding (--encoding), and " : "";
-    findings.stop(cause + "no header titles a column of addresses; " + advice_without_header(rows));
+    findings.stop(cause + "no header names an address column; " + advice_without_header(rows));
   }
   check_chosen_columns(blocks_, options, findings);
   RowSorter sorter(findings);
@@ -50,7 +50,8 @@ Sheet::Sheet(std::string_view bytes, const ImportOptions& options, Findings& fin
   records_ = std::move(sorter).records();
   const Layout& first = blocks_.front().layout;
   if (records_.empty() && !first[Field::address])
-    findings.stop(fmt::format("row {}: no column holds addresses; {}", first.header_row, advice_without_header(rows)));
+    findings.stop(
+        fmt::format("row {}: no column contains addresses; {}", first.header_row, advice_without_header(rows)));
   if (records_.empty()) findings.stop("no row under the header describes a register; " + advice_without_header(rows));
 }
 

@@ -81,7 +81,7 @@ std::optional<Bytes> read_as_hex(std::span<const NumberWord> words, std::string&
     const std::string_view shown = digits.substr(0, 40);
     const auto* wrong = std::ranges::find_if_not(digits, is_hex);
     flaw = wrong == digits.end() ? fmt::format("\"{}\" has an odd number of hex digits", shown)
-                                 : fmt::format("\"{}\" has the letter {}, which is no hex digit", shown, *wrong);
+                                 : fmt::format("\"{}\" has the letter {}, which is not a hex digit", shown, *wrong);
     return std::nullopt;
   }
   return bytes;

@@ -138,7 +138,7 @@ std::optional<Admission::Refusal> Admission::judge(const Candidate& candidate) c
   // Taken for RTU it would be a frame cut by one byte, which it more likely is once the log has shown a whole one.
   if (!is_tools && !has_rtu_frames_ && is_ascii_content(candidate.bytes))
     return Refusal{
-        "these bytes end in a right LRC; to read them as Modbus ASCII, write them as one word after a colon"};
+        "these bytes end in a correct LRC; to read them as Modbus ASCII, write them as one word after a colon"};
   const bool is_marked = candidate.label.marker != Side::unmarked;
   // All bare lines have one logger, so that says little of them.
   const bool has_telling_logger =
@@ -150,8 +150,8 @@ std::optional<Admission::Refusal> Admission::judge(const Candidate& candidate) c
   if (last_is_unfinished_ && has_telling_logger && candidate.label.logger == last_logger_) return std::nullopt;
   if (is_marked ? is_marked_traffic(candidate) : is_unmarked_traffic(candidate)) return std::nullopt;
   if (!is_worth_a_warning(candidate) && !may_be_decimal_bytes(candidate)) return Refusal{};
-  return Refusal{is_marked ? "these bytes have a marker, but look like no part of a frame"
-                           : "these bytes make no valid frame, and nothing marks them as one"};
+  return Refusal{is_marked ? "these bytes have a direction marker, but do not look like part of a frame"
+                           : "these bytes are not a valid frame, and nothing marks them as one"};
 }
 
 void Admission::note_traffic(const Candidate& candidate) {

@@ -93,7 +93,7 @@ void Emitter::cut_at_time_jump(const Passage& traffic) {
   constexpr int steps_back_that_tell = 2;
   steps_back_ = step < Duration::zero() ? steps_back_ + 1 : (step == Duration::zero() ? steps_back_ : 0);
   if (steps_back_ == steps_back_that_tell && step != Duration::zero()) {
-    reading_.doubt(traffic.place(), "the times run backwards; if the newest line is first, turn the log round with tac",
+    reading_.doubt(traffic.place(), "the times run backwards; if the newest line is first, reverse the log with tac",
                    Reading::Kind::assumption);
   }
   if (step > std::chrono::minutes(1) || step < -std::chrono::seconds(1))

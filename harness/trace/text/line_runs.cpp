@@ -79,7 +79,7 @@ std::size_t take_rest_of_frame(std::string_view line, LabelledRun& first, std::s
   const bool is_one_bad_byte =
       between.size() <= 6 && std::ranges::any_of(between, is_word) && read_label(between).marker == Side::unmarked;
   if (!first.is_shortened && !is_one_bad_byte) return 0;
-  if (!first.is_shortened) run.flaw = fmt::format("\"{}\" is no byte in hex", between);
+  if (!first.is_shortened) run.flaw = fmt::format("\"{}\" is not a byte in hex", between);
   run.end = later.front().end;
   return 1;
 }

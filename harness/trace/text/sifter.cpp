@@ -151,8 +151,9 @@ bool Sifter::is_persons_remark(const Candidate& candidate) {
   if (!is_hypothetical && !is_beside_a_log) return false;
   if (candidate.is_notable() && candidate.bytes.size() >= fewest_telling) {
     repeats_.note_mention(candidate.bytes);
-    reading_.doubt(candidate.place(), is_hypothetical ? "not used: these bytes are given as expected, not as seen"
-                                                      : "not used: these bytes stand in a sentence, not in the log");
+    reading_.doubt(candidate.place(),
+                   is_hypothetical ? "not used: the text gives these bytes as what was expected, not as what was seen"
+                                   : "not used: these bytes appear in a sentence, not in the log");
   }
   return true;
 }
@@ -169,7 +170,7 @@ bool Sifter::remove_repeats(Candidate& candidate) {
   const Repeats::Finding repeated = repeats_.find(candidate, Lookahead(window_));
   if (repeated.size == 0) return false;
   if (repeated.is_guess) {
-    reading_.doubt(candidate.place(), "counted once: the request and its reply each stand twice, as from two loggers",
+    reading_.doubt(candidate.place(), "counted once: the request and its reply each appear twice, as from two loggers",
                    Reading::Kind::assumption);
   }
   if (repeated.size == candidate.bytes.size()) {
@@ -186,7 +187,7 @@ void Sifter::restore_crc(Candidate& candidate) {
   if (admission_.has_trusted_logger(candidate)) return;
   const auto outcome = missing_crcs_.restore(candidate, admission_.open_request(), Lookahead(window_));
   if (outcome == MissingCrcs::Outcome::restored) {
-    reading_.doubt(candidate.place(), "the log shows no CRC, so a right one was added; damage would not show",
+    reading_.doubt(candidate.place(), "the log shows no CRC, so a correct one was added; damage cannot be detected",
                    Reading::Kind::assumption);
   } else if (outcome == MissingCrcs::Outcome::unproved && !admission_.judge(candidate)) {
     reading_.doubt(candidate.place(), "this frame lacks exactly its CRC, which some programs leave out of their logs",
@@ -220,7 +221,7 @@ void Sifter::note_assumptions(const Candidate& candidate) {
                    Reading::Kind::assumption);
   }
   if (candidate.voice == Voice::prose && !admission_.admits_all) {
-    reading_.doubt(candidate.place(), "these bytes stand in a sentence, and are taken for traffic",
+    reading_.doubt(candidate.place(), "these bytes appear in a sentence, and are read as traffic",
                    Reading::Kind::assumption);
   }
 }

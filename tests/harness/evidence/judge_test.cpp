@@ -139,7 +139,7 @@ TEST_CASE("a refused write must be noticed") {
         "UNNOTICED: ct_ratio was not written, and the master went on as if it were");
   CHECK(master.under("silence:function=6").starts_with("recovered"));
   master.says_of_failed_write = "could not set the ratio\n";
-  CHECK(master.under("exception:function=6") == "recovered: same values, other output");
+  CHECK(master.under("exception:function=6") == "recovered: same values, but the rest of the output differs");
 }
 
 TEST_CASE("each way to misread is named") {
@@ -224,8 +224,8 @@ TEST_CASE("an odd factor is a warning") {
     return join(recognition_of(*layout).warnings, "\n");
   };
   for (const double factor : {0.01, 1.0, 10.0, 0.00001}) CHECK(warnings(factor).empty());
-  CHECK_CONTAINS(warnings(0.1), "voltage_a is shown times 10.");
-  CHECK_CONTAINS(warnings(0.4), "voltage_a is shown times 40.");
+  CHECK_CONTAINS(warnings(0.1), "voltage_a is shown multiplied by 10.");
+  CHECK_CONTAINS(warnings(0.4), "voltage_a is shown multiplied by 40.");
 }
 
 TEST_CASE("a sum of phases is held against a clean run") {

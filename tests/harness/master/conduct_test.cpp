@@ -83,10 +83,10 @@ TEST_CASE("a part of a text counts as a write, but not as a write of a given tex
 
 TEST_CASE("an address with two values is warned of, and the verdict names the one that counts") {
   const Judged holding("sdm630", {.reads = {"0x0"}}, {"03 0000 0002"});
-  CHECK_CONTAINS(holding.conduct.warnings(), "it stands for demand_time (holding table), not voltage_a (input table)");
+  CHECK_CONTAINS(holding.conduct.warnings(), "it is taken as demand_time (holding table), not voltage_a (input table)");
   CHECK(holding.verdict() == "PASS; 0x0 was read as demand_time (holding table)");
   CHECK(Judged("sdm630", {.reads = {"0x0"}}, {"04 0000 0002"}).verdict() ==
-        "FAIL expect-read 0x0: never read; the address stands for demand_time (holding table)");
+        "FAIL expect-read 0x0: never read; the address is taken as demand_time (holding table)");
   CHECK_CONTAINS(Judged("em24", {.reads = {"0xB"}}).conduct.warnings(), "not model_code (holding table, exact read)");
   CHECK(Judged("sdm630", {.reads = {"0x34", "voltage_a"}, .writes = {"0x2"}}).conduct.warnings().empty());
 }
@@ -114,7 +114,7 @@ TEST_CASE("an allowed finding is shown, and only the others fail under --strict"
   CHECK(run.verdict() == "PASS; with 2 allowed findings");
   CHECK_CONTAINS(run.junit(), "<system-out>with 2 allowed findings<");
   run.send(hole_read);
-  CHECK_CONTAINS(run.report(), "reads of holes [unmapped_read]: 1\n");
+  CHECK_CONTAINS(run.report(), "reads of unmapped addresses [unmapped_read]: 1\n");
   CHECK(run.verdict() == "FAIL conduct: 1 finding under --strict");
   CHECK(Judged("ohr-d23", {}, {half_read}).verdict() == "PASS; with findings that --strict would fail");
 }
@@ -184,7 +184,7 @@ TEST_CASE("a frame that the stop cuts off, at any byte, is no finding") {
       run.rig.link.write(start);
       run.conduct.note_stop();
       run.rig.link.wait_until_idle();
-      CHECK_CONTAINS(run.report(stopped), "the stop cut off 1 frame, which is no finding\nNOT TESTED");
+      CHECK_CONTAINS(run.report(stopped), "stopping the command truncated 1 frame, which is not a finding\nNOT TESTED");
     }
   }
 }

@@ -70,7 +70,7 @@ TEST_CASE("addresses two apart need a width") {
         "0 i32 x0.1, 2 i32 x0.1, 4 i32 x0.1");
   CHECK_CONTAINS(doubts_in("address,name\n0,a\n6,b\n12,c\n70,d\n"), "room for two registers");
   CHECK_CONTAINS(doubts_in("address,name\n0,a\n1,b\n2,c\n4,d\n"),
-                 "row 4: no type given, so u16, but the next address is two on");
+                 "row 4: no type given, so u16 is used, but the next address is 2 higher");
 }
 
 TEST_CASE("a range that the type cannot hold is never passed over") {

@@ -137,12 +137,12 @@ TEST_CASE("bytes in a sentence join the traffic only if there is no log") {
   const std::string log = "10:00:00.100 TX " + ask + "\n10:00:00.130 RX " + answer + "\n";
   CHECK(Pasted(log + "Why do I get " + answer + " when I send " + ask + "?").all() == healthy);
   CHECK(Pasted("I think it is 01 83 02 C0 F1 that breaks it.\n" + log).all() ==
-        healthy + "\n1: not used: these bytes stand in a sentence, not in the log");
+        healthy + "\n1: not used: these bytes appear in a sentence, not in the log");
   CHECK(Pasted("When I send " + ask + " my meter answers " + answer + ". Is " + answer + " right?")
             .all()
-            .starts_with(healthy + "\n1: these bytes stand in a sentence, and are taken for traffic"));
+            .starts_with(healthy + "\n1: these bytes appear in a sentence, and are read as traffic"));
   CHECK(Pasted("TX " + ask + "\nExpected: 01 83 02 C0 F1\nRX " + answer).all() ==
-        healthy + "\n2: not used: these bytes are given as expected, not as seen");
+        healthy + "\n2: not used: the text gives these bytes as what was expected, not as what was seen");
 }
 
 TEST_CASE("a log that leaves bytes out is not taken for a bad line") {
@@ -162,7 +162,7 @@ TEST_CASE("a log that leaves bytes out is not taken for a bad line") {
 TEST_CASE("marked bytes that are dropped, and guessed directions, are pointed at") {
   const std::string log = "10:00:00.100 TX " + ask + "\n10:00:00.130 RX " + answer + "\n";
   CHECK(Pasted(log + "10:00:01.000 zigbee sent 7E 00 F4 08 52 4E").all() ==
-        healthy + "\n3: these bytes have a marker, but look like no part of a frame");
+        healthy + "\n3: these bytes have a direction marker, but do not look like part of a frame");
   CHECK(Pasted("TX: " + ask + "\nRX: 28").all() == ask + " > 28 no_reply, noise");
   CHECK(Pasted("TX: " + ask + "\nreceived 2 bytes: 28 31").all() == ask + " > 28 31 no_reply, noise");
   CHECK(Pasted("TX: " + ask + "\nbytes received: 28").all() == ask + " >  no_reply");
@@ -248,7 +248,7 @@ TEST_CASE("a reply after the master's timeout is late") {
 TEST_CASE("a log with its newest line first is pointed at") {
   CHECK(Pasted("10:00:01.030 RX " + answer + "\n10:00:01.000 TX " + ask + "\n10:00:00.030 RX " + answer)
             .all()
-            .ends_with("turn the log round with tac"));
+            .ends_with("reverse the log with tac"));
 }
 
 TEST_CASE("a dump's closing offset is no data, and its star may skip 32 bytes") {

@@ -96,7 +96,7 @@ TEST_CASE("a played hang-up ends a TCP connection, and leaves any other link lis
   for (const LinkKind kind : {LinkKind::pty, LinkKind::serial}) {
     Player terminal(trace, kind);
     CHECK(terminal.ask(read_a) == first_reply);
-    CHECK_CONTAINS(terminal.log.back(), "the device then hung up");
+    CHECK_CONTAINS(terminal.log.back(), "the device then closed the connection");
     CHECK(terminal.ask(read_b) == second_reply);
     CHECK(terminal.log.size() == 2);
   }

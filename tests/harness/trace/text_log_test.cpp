@@ -66,8 +66,8 @@ TEST_CASE("a line that looks like a frame and is not used is pointed at") {
   const Log typed("TX " + ask + "\nRX 01 03 04 0O 00 5A 64 C1 78\nTX 010301000002C5F\nO1 03 01 00 00 02 C5 F7");
   CHECK(typed.reading.used == 1);
   CHECK(typed.doubts() ==
-        "2: \"0O\" has the letter O, which is no hex digit|3: \"010301000002C5F\" has an odd number of hex digits|"
-        "4: \"O1\" has the letter O, which is no hex digit|");
+        "2: \"0O\" has the letter O, which is not a hex digit|3: \"010301000002C5F\" has an odd number of hex digits|"
+        "4: \"O1\" has the letter O, which is not a hex digit|");
   const std::string mixed = "SEND: " + python_ask + "\nSEND: " + python_ask + "\nTx:001-01 03 01 0C 00 02 05 F4";
   CHECK(Log(mixed).reading.format == "pymodbus, modbus-poll");
   CHECK(Log(mixed, "pymodbus").doubts() ==
@@ -177,7 +177,7 @@ TEST_CASE("a broken ASCII frame is not taken for a cut RTU frame") {
   CHECK(Log("TX: :0103010000xxF9\\r\\n\n").events == sent(":0103010000xxF9"));
   for (const char* line : {"TX: 010301000002F9\n", "TX 01 03 01 00 00 02 F9\n", "TX >010301000002F9\n"}) {
     CHECK(Log(line).events.empty());
-    CHECK(Log(line).doubts().starts_with("1: these bytes end in a right LRC"));
+    CHECK(Log(line).doubts().starts_with("1: these bytes end in a correct LRC"));
   }
   CHECK(Log("TX " + ask + "\nTX 01 03 01 00 00 02 F9\n").events == ">" + ask + "|>01 03 01 00 00 02 F9|");
   CHECK(Log("[TX]:010301000002C5F7\n[RX]:01030400005A64C1\n").events == ">" + ask + "|<01 03 04 00 00 5A 64 C1|");

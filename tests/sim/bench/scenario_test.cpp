@@ -148,7 +148,7 @@ TEST_CASE("the whole scenario is checked at start, and the check leaves no trace
   CHECK_CONTAINS(error_in({"0s reset"}), "without any pause");
   CHECK_CONTAINS(error_in({"1s clock advance 9s", "5s reset"}), "without any pause");
   CHECK_CONTAINS(error_in({"5s reset", "6s reboot"}), "line 2: this step is never reached");
-  CHECK_CONTAINS(error_in({"5s get voltage_a"}), "no command that changes something");
+  CHECK_CONTAINS(error_in({"5s get voltage_a"}), "not a command that changes something");
   CHECK_CONTAINS(error_in({"5s set 'voltage_a=1"}), "a closing ' is missing");
   CHECK_CONTAINS(error_in({"-5s reboot"}), "time is from 0");
   CHECK_CONTAINS(error_in({"5s reboot ''"}), "the meter's name is empty");

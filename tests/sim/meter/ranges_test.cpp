@@ -65,11 +65,13 @@ TEST_CASE("each of these refusals says what would work") {
   CHECK(rig.exchange("01 04 00 01 00 02 20 0B") == "01 84 02 C2 C1");
   CHECK_CONTAINS(rig.reasons.back(), "misaligned_read: the start 0x0001 is not a multiple of 2; off by one? 0x0000");
   CHECK(rig.exchange("01 04 00 00 00 01 31 CA") == "01 04 02 AB CD 07 95");
-  CHECK_CONTAINS(rig.reasons.back(), "constant 0xABCD, which is no reading; read voltage (u32 at 0x0000-0x0001) with");
+  CHECK_CONTAINS(rig.reasons.back(),
+                 "constant 0xABCD, which is not a measured value; read voltage (u32 at 0x0000-0x0001) with");
   CHECK(rig.exchange("01 03 00 00 00 04 44 09") == "01 83 02 C0 F1");
-  CHECK_CONTAINS(rig.reasons.back(), "its own range; read selector (u16 at 0x0002) with start 0x0002 and quantity 1");
+  CHECK_CONTAINS(rig.reasons.back(),
+                 "its own start and quantity; read selector (u16 at 0x0002) with start 0x0002 and quantity 1");
   CHECK(rig.exchange("01 10 00 00 00 02 04 00 05 00 02 62 6F") == "01 90 02 CD C1");
-  CHECK(rig.reasons.back() == "write_values: the write holds 2 values; quirks takes at most 1 in one request");
+  CHECK(rig.reasons.back() == "write_values: the write contains 2 values; quirks takes at most 1 in one request");
 }
 
 }  // namespace

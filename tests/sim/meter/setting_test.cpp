@@ -40,7 +40,7 @@ TEST_CASE("bad data spoils no other value, and is gone when it is released") {
   CHECK(rig.value("voltage_a") == "230");
   CHECK(rig.value("energy_active_import") == healthy.value("energy_active_import"));
   CHECK_CONTAINS(error_of([&] { rig.set("voltage_a=nan"); }),
-                 "only a float can be nan; give its words, as in voltage_a=raw:7FFFFFFF");
+                 "only a float can be nan; give its raw contents, as in voltage_a=raw:7FFFFFFF");
   CHECK_CONTAINS(error_of([&] { rig.set("voltage_a=raw:7FFF"); }), "takes 8 hex digits");
 }
 

@@ -26,7 +26,8 @@ std::string reason_among_holes(std::string_view pdu) {
 
 TEST_CASE("a read of holes alone is explained where the other table has a value") {
   CHECK(reason_among_holes("03 0004 0002") ==
-        "wrong_table: this read gets only holes, which are no reading; power (u32 at 0x0004-0x0005) is in the input "
+        "wrong_table: this read covers only unmapped addresses, so it returns no measured value; power (u32 at "
+        "0x0004-0x0005) is in the input "
         "table, which function 0x04 reads");
   CHECK_CONTAINS(reason_among_holes("04 0008 0001"), "is in the holding table, which function 0x03 reads");
   CHECK_CONTAINS(reason_among_holes("01 0003 0001"), "is in the discrete table, which function 0x02 reads");

@@ -77,7 +77,7 @@ TEST_CASE("quirks that make no sense are refused with their place") {
       {R"("commands": [{"function": 65, "name": "a", "unit_ids": []}])", "unit_ids: the list is empty"},
       {R"("broadcasts": false, "commands": [{"function": 65, "name": "a", "unit_ids": [0]}])", "0 is a broadcast"},
       {R"("functions": {"0x41": "command"})", "is not known"},
-      {R"("extra_unit_ids": [1])", "extra_unit_ids: 1 is its own"},
+      {R"("extra_unit_ids": [1])", "extra_unit_ids: 1 is already the profile's"},
       {R"("extra_unit_ids": [248, "0xF8"])", "extra_unit_ids[1]: duplicate unit id 248"},
       {R"("alignment": 2, "addressing": "parameter")", "alignment: alignment counts registers"},
       {R"("single_register_reply": 0)", "single_register_reply: it would never be sent"},
@@ -89,9 +89,9 @@ TEST_CASE("quirks that make no sense are refused with their place") {
       {R"("address": 0, "exact_read": true, "access": "rw")", "overlaps x at 0x0000, so it must be read-only"},
       {R"("address": 1, "exact_read": true)", "y at 0x0001 overlaps exact at 0x0001"},
       {R"("address": 2, "exact_read": true, "access": "w")", "exact_read: the value is write-only"},
-      {R"("address": 2, "after_reboot": true)", "after_reboot: it is about writes"},
+      {R"("address": 2, "after_reboot": true)", "after_reboot: this key applies to writes"},
       {R"("address": 2, "after_reboot": true, "access": "rw", "rate": 1)", "changes by itself"},
-      {R"("address": 2, "after_reboot": true, "access": "rw", "volatile": true)", "would never act"}};
+      {R"("address": 2, "after_reboot": true, "access": "rw", "volatile": true)", "would never take effect"}};
   const std::string others = R"({"name": "x", "address": 0}, {"name": "exact", "address": 1, "exact_read": true})";
   for (const auto& entry : of_register)
     CHECK_CONTAINS(problems_of(R"("registers": [)" + others + R"(, {"name": "y", )" + entry.first + "}]"),

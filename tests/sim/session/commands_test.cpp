@@ -28,7 +28,7 @@ TEST_CASE("a command with other data, or at another unit id, is refused and chan
   CHECK(rig.exchange("F8 41 82 40") == "F8 C1 03 E1 A0");
   CHECK(rig.exchange("01 41 37 21 87 E4") == "01 C1 01 B0 50");
   CHECK(rig.reasons.back() ==
-        R"(unknown_function: "calibrate" is taken only at unit id 248; this request went to unit id 1)");
+        R"(unknown_function: "calibrate" is accepted only at unit id 248; this request went to unit id 1)");
   CHECK(rig.value("energy") == "5");
 }
 
