@@ -95,7 +95,7 @@ def test_times_streams_and_latency(decode):
         + "\n" for at, stream, side, data in events))
     assert "(all above are on stream a)\n    2     1.000  b  unit 1" in shown
     assert "Nothing is wrong in 3 exchanges." in shown
-    assert "least 10.0 ms, median 20.0 ms, 99th percentile 30.0 ms, most 30.0 ms" in shown
+    assert "min 10.0 ms, median 20.0 ms, 99th percentile 30.0 ms, max 30.0 ms" in shown
 
 
 @pytest.mark.parametrize("args, cause", [

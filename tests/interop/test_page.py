@@ -254,7 +254,7 @@ def test_it_says_when_the_emulator_has_gone_and_comes_back(open_page, serve):
     page.run("return import('./reload.js').then((reload) => reload.showReload({error: 'old'}))")
     page.expect("#reload-lines", "old")
     page.server.stop(signal.SIGKILL)
-    page.expect("#gone", "has gone")
+    page.expect("#gone", "does not answer")
     serve("dw8", "--tcp", 0, "--control", page.server.ready["control"])
     page.expect("#registers", "al1")
     page.expect_count("#gone, #reload-notice", 0)
