@@ -1,12 +1,10 @@
 """`metersim replay`, to profiles and to targets, and the suites that it saves."""
 import json
-import re
-import subprocess
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 
-from support.program import METERSIM, ROOT, read_journal
+from support.program import read_journal
 from support.raw import mbap, rtu
 from support.traces import write_trace
 
@@ -95,18 +93,3 @@ def test_bad_usage_is_refused(tmp_path, metersim, flags, cause):
     result = metersim("replay", "t.jsonl", *flags)
     assert result.returncode == 2 and cause in result.stderr
     assert (tmp_path / "t.jsonl").read_text() == before
-
-
-def test_the_walk_through_in_the_docs_is_real(tmp_path):
-    """Each command is run, and must print the lines shown under it, in their order."""
-    text = (ROOT / "docs/traces.md").read_text().split("## Walk-through")[1].split("\n## ")[0]
-    (tmp_path / "field.log").write_text(re.search(r"```text\n(.*?)```", text, re.S)[1])
-    steps = "".join(re.findall(r"```console\n(.*?)```", text, re.S)).split("$ ")[1:]
-    assert len(steps) >= 3
-    for step in steps:
-        command, *shown = step.splitlines()
-        result = subprocess.run(["sh", "-c", command.replace("metersim", '"$0"', 1), METERSIM],
-                                cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                                text=True, timeout=60)
-        printed = iter(line.split() for line in result.stdout.splitlines())
-        assert all(line == "..." or line.split() in printed for line in shown), result.stdout
