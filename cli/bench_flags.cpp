@@ -6,6 +6,8 @@
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/bench/clock.hpp"
+#include "sim/fault/fault.hpp"
+#include "sim/profile/load.hpp"
 
 namespace metersim::cli {
 
@@ -31,8 +33,9 @@ void BenchFlags::add_to(const Command& command, Life life) {
     return life == Life::lasting ? group : command.unlisted();
   };
   command.option("METER", "", meters,
-                 "A meter to simulate, as PROFILE[@UNIT[-UNIT]]. PROFILE is a built-in name or a\n"
+                 "A meter to simulate, as PROFILE[@UNIT[-UNIT]]. PROFILE is a built-in name or a "
                  "JSON file. UNIT is the unit id (slave address); default: the profile's");
+  command.offer("METER", builtin_profile_names);
   command.option("--bench", "FILE", bench, "Read the buses, meters and links from this JSON file, instead of METER");
 
   const Command link_group = command.group("Links");
@@ -45,13 +48,13 @@ void BenchFlags::add_to(const Command& command, Life life) {
                     "Baud rate, data bits, parity and stop bits, as in 19200-8E1; default: each profile's");
   framing.add_to(line_group, "Modbus RTU or ASCII on serial links, for all meters; default: each profile's");
   line_group.flag("--real-line", real_line,
-                  "Simulate the timing of a real serial line, and do not answer a master whose\n"
+                  "Simulate the timing of a real serial line, and do not answer a master whose "
                   "line settings differ from the meter's");
   adapter.add_to(line_group);
 
   const Command value_group = command.group("Values");
   value_group.option("--set", "[UNIT:]NAME=VALUE", set,
-                     "Hold a value at VALUE: a number in engineering units (V, kWh), a formula such as\n"
+                     "Hold a value at VALUE: a number in engineering units (V, kWh), a formula such as "
                      "230+sine(5,60), nan, inf or raw:HEX; repeatable");
   value_group.option("--start", "[UNIT:]NAME=VALUE", start,
                      "Set a starting value that can then change, such as an energy counter; repeatable");
@@ -72,6 +75,7 @@ void BenchFlags::add_to(const Command& command, Life life) {
                      life == Life::lasting
                          ? "Inject a fault, as in delay:ms=1500,nth=2; repeatable. `metersim faults` lists them"
                          : "Test this fault instead of the built-in list of rows; repeatable");
+  command.offer("--fault", fault_names);
   fault_group.option("--seed", "N", seed,
                      life == Life::lasting ? "Seed for random faults and noise, to repeat a run; default: random"
                                            : "Seed for random faults and readings; default: 1");

@@ -34,24 +34,31 @@ std::vector<Suite> load_suites(std::vector<std::string> names) {
   return suites;
 }
 
+std::vector<LinkKind> links_for_via() {
+  std::vector<LinkKind> links{LinkKind::memory, LinkKind::pty};
+  for (const LinkType& link : link_types) {
+    if (link.is_socket()) links.push_back(link.kind);
+  }
+  return links;
+}
+
+std::vector<std::string_view> via_words() {
+  std::vector<std::string_view> words{"all"};
+  for (const LinkKind link : links_for_via()) words.push_back(name_of(link));
+  return words;
+}
+
 std::vector<LinkKind> links_of(const std::vector<std::string>& words) {
   if (words.empty()) return {LinkKind::memory};
-  std::vector<LinkKind> offered{LinkKind::memory, LinkKind::pty};
-  for (const LinkType& link : link_types) {
-    if (link.is_socket()) offered.push_back(link.kind);
-  }
-  std::vector<LinkKind> links;
-  std::vector<std::string_view> known{"all"};
-  for (const LinkKind kind : offered) {
-    known.push_back(name_of(kind));
-    if (std::ranges::find_first_of(words, std::array{known.front(), known.back()}) != words.end())
-      links.push_back(kind);
-  }
+  const std::vector<std::string_view> known = via_words();
   for (const std::string& word : words) {
     if (std::ranges::find(known, word) == known.end()) {
       throw InputError(fmt::format("--via: unknown link \"{}\"{}", word, suggest(word, known)));
     }
   }
+  const auto is_given = [&](std::string_view word) { return std::ranges::count(words, word) != 0; };
+  std::vector<LinkKind> links = links_for_via();
+  if (!is_given("all")) std::erase_if(links, [&](LinkKind link) { return !is_given(name_of(link)); });
   return links;
 }
 
@@ -97,9 +104,11 @@ void add_check(const Command& root) {
       root.subcommand("check", "Test a simulated or real meter with suites of requests and expected replies");
   command.option("suite", "SUITE", flags->suites,
                  "A built-in suite, named like its profile, or a JSON file; default: all built-in suites");
+  command.offer("suite", builtin_suite_names);
   command.option("--via", "LINK", flags->via,
-                 "Link to the simulated meter: memory (default), pty, tcp, rtu-tcp, udp or all;\n"
+                 "Link to the simulated meter: memory (default), pty, tcp, rtu-tcp, udp or all; "
                  "repeatable");
+  command.offer("--via", via_words);
   flags->judge.add_to(command);
   command.group("A real meter")
       .option("--unit", "ID", flags->unit, "The real meter's unit id (slave address); default: the suite's");

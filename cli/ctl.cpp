@@ -269,7 +269,7 @@ void add_ctl(const Command& root) {
     add_common_flags(command, *flags);
     command.action([flags, act] {
       const std::string address = or_environment(flags->control, "METERSIM_CONTROL");
-      if (address.empty()) throw InputError("give the emulator's --control [HOST:]PORT, or set METERSIM_CONTROL");
+      if (address.empty()) throw InputError("give the simulator's --control [HOST:]PORT, or set METERSIM_CONTROL");
       ControlClient client(address, or_environment(flags->token, "METERSIM_TOKEN"));
       act(client, *flags);
       return exit_status::passed;
@@ -283,7 +283,7 @@ void add_ctl(const Command& root) {
   const Command setter = add("set", "Hold values at a number or a formula, or release them", changer("set"),
                              "voltage_a=231.4 0x0102=raw:7FFFFFFF");
   setter.option("WHAT", "", flags->words,
-                "[METER] [UNIT:]NAME=VALUE...; VALUE is a number in engineering units, a formula,\n"
+                "[METER] [UNIT:]NAME=VALUE...; VALUE is a number in engineering units, a formula, "
                 "nan, inf or raw:HEX. An empty VALUE releases the value");
   setter.option("--release", "[UNIT:]NAME", flags->release, "Stop holding this value; repeatable");
   add("fault", "Add, list or remove faults", fault, "delay:ms=1500,nth=2")

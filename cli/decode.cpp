@@ -12,6 +12,7 @@
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
+#include "sim/profile/load.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -122,8 +123,9 @@ void add_decode(const Command& root) {
   command.option("trace", "TRACE", flags->arguments,
                  "A log, pcap or pcapng file, or frames in hex; default, or -: standard input");
   command.option("--meter", "METER", flags->meters,
-                 "The meter in the trace, as PROFILE[@UNIT]. Shows its values by name, and the\n"
+                 "The meter in the trace, as PROFILE[@UNIT]. Shows its values by name, and the "
                  "requests that it would refuse; repeatable");
+  command.offer("--meter", builtin_profile_names);
   command.flag("--json", flags->json, "Print one JSON object for each exchange, and no summary");
   command.flag("--problems", flags->problems, "Show only the exchanges that have a problem");
   flags->trace.add_to(command.group("Reading the trace"));

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/definition.hpp"
 #include "sim/base/error.hpp"
 
 namespace metersim::cli {
@@ -16,7 +17,7 @@ inline constexpr int failed = 1;
 inline constexpr int bad_input = 2;
 }  // namespace exit_status
 
-/// A command or subcommand being declared. It keeps CLI11, which is slow to compile, in one file.
+/// Fills in the Definition of a command or subcommand.
 ///
 /// A `name` is "--flag", "-o,--output", or a bare word for a positional argument. The variables must outlive the parse:
 /// keep them in a shared_ptr that the action captures.
@@ -24,7 +25,7 @@ class Command {
  public:
   enum class Need : bool { optional, required };
 
-  Command(const std::string& description, const std::string& version);
+  explicit Command(Definition& definition);
 
   [[nodiscard]] Command subcommand(const std::string& name, const std::string& description) const;
 
@@ -39,25 +40,19 @@ class Command {
   /// Repeatable, or a list of positional arguments.
   void option(const std::string& name, const std::string& placeholder, std::vector<std::string>& values,
               const std::string& help, Need need = Need::optional) const;
+  /// What completion offers as the value of an option that has been added.
+  void offer(const std::string& name, Choices choices) const;
   /// Takes the words after "--", which are never read as flags.
-  void trailing(std::vector<std::string>& words) const;
-  /// Text under the flags in the help.
-  void footer(const std::string& text) const;
-  /// A whole command line, for the end of the help.
-  void example(const std::string& line) const;
+  void trailing(std::vector<std::string>& words) const { definition_->trailing = &words; }
+  /// Text under the flags in the help. A line end starts a new paragraph.
+  void footer(const std::string& text) const { definition_->footer = text; }
+  /// A whole command line, for the help and the manual page.
+  void example(const std::string& line) const { definition_->examples.push_back(line); }
   /// What to do when this is the command given. It returns the exit status, and may throw an InputError.
-  void action(std::function<int()> run) const;
-
-  /// Parses the arguments and runs the chosen action.
-  [[nodiscard]] int run(std::vector<std::string> arguments) const;
+  void action(std::function<int()> run) const { definition_->action = std::move(run); }
 
  private:
-  struct Parser;
-  struct Node;
-  Command(std::shared_ptr<Parser> parser, Node* node) : parser_(std::move(parser)), node_(node) {}
-
-  std::shared_ptr<Parser> parser_;
-  Node* node_;
+  Definition* definition_;
   std::string group_ = "Options";
 };
 

@@ -18,6 +18,7 @@
 #include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
+#include "sim/fault/fault.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -207,7 +208,7 @@ void add_gauntlet(const Command& root) {
   flags->bench.add_to(command, BenchFlags::Life::one_trial);
   const Command master = command.group("The master");
   flags->master.add_to(master,
-                       "Report a run as hung after this long; default: 30 s plus ten times the length\n"
+                       "Report a run as hung after this long; default: 30 s plus ten times the length "
                        "of a clean run (a run without faults)",
                        "Test one kind of readings instead of the built-in list of rows");
   master.flag("--daemon", flags->watch.is_daemon, "Test a master that keeps polling until it is stopped");
@@ -221,6 +222,7 @@ void add_gauntlet(const Command& root) {
   const Command rows = command.group("Rows");
   rows.option("-j,--jobs", "N", flags->jobs, "Run up to N rows in parallel; default: 1");
   rows.option("--skip", "KIND", flags->skip, "Skip the rows of this fault, or the \"readings\" rows; repeatable");
+  rows.offer("--skip", fault_names);
   rows.option("--known", "FILE", flags->known, "Accept the known failures that this file lists");
   rows.option("--write-known", "FILE", flags->write_known,
               "Accept this run's failures, and write them to a file for --known");

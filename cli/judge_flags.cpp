@@ -13,7 +13,7 @@ namespace metersim::cli {
 void JudgeFlags::add_to(const Command& command) {
   const Command device = command.group("A real meter");
   device.option("--target", "TARGET", target,
-                "Test a real meter instead of a simulated one, at this address:\n" + target_forms());
+                "Test a real meter instead of a simulated one, at this address: " + target_forms());
   device.flag("--allow-writes", allow_writes,
               "Also run the cases that may write to the real meter; by default they are skipped");
   device.option("--timeout", "SECONDS", timeout, "How long to wait for each reply of the real meter; default: 1");

@@ -15,7 +15,7 @@ std::optional<Duration> seconds_flag(const std::string& name, const std::string&
 void MasterFlags::add_to(const Command& command, const std::string& timeout_help, const std::string& readings_help) {
   command.option("--timeout", "SECONDS", timeout, timeout_help);
   command.option("--readings", "KIND", readings,
-                 readings_help + ".\nKIND is usual, negative, large or rolling (counters roll over)");
+                 readings_help + ". KIND is usual, negative, large or rolling (counters roll over)");
   command.flag("--no-preload", no_preload,
                "Do not preload the library that lets parity, RTS and RS-485 calls work on the pty");
   command.group("Output").option("--junit", "FILE", junit, "Write a JUnit XML report");

@@ -9,7 +9,7 @@ namespace metersim::cli {
 void PlaybackFlags::add_to(const Command& whole) {
   const Command command = whole.group("Playing a trace");
   command.option("--trace", "FILE", trace.path,
-                 "Answer with the replies recorded in this log or capture. A METER, if given,\n"
+                 "Answer with the replies recorded in this log or capture. A METER, if given, "
                  "answers the requests that are not in the trace");
   command.flag("--in-order", in_order, "Answer the trace's requests only in their recorded order");
   command.option("--speed", "FACTOR", speed, "Divide the recorded reply delays by this factor; default: 1");

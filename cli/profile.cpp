@@ -14,6 +14,7 @@
 #include "sim/base/terminal.hpp"
 #include "sim/base/text.hpp"
 #include "sim/meter/meter.hpp"
+#include "sim/profile/load.hpp"
 #include "sim/profile/show.hpp"
 
 namespace metersim::cli {
@@ -104,6 +105,7 @@ void add_profile(const Command& root) {
   const auto name = std::make_shared<std::string>();
   const Command show_command = profile.subcommand("show", "Show a profile's registers, rules, errata and assumptions");
   show_command.option("PROFILE", "", *name, "A built-in profile's name, or a JSON file", Command::Need::required);
+  show_command.offer("PROFILE", builtin_profile_names);
   const auto csv = std::make_shared<bool>(false);
   show_command.flag("--csv", *csv, "Print the registers as a CSV table, which `metersim profile import` can read");
   show_command.example("metersim profile show sdm630");

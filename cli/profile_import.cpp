@@ -153,14 +153,14 @@ void add_profile_import(const Command& profile) {
   file.option("--decimal", "MARK", flags->decimal,
               "Decimal mark, for numbers such as 1,000: point or comma; default: detected");
   file.option("--column", "FIELD=HEADER", flags->columns,
-              "Read a field, such as address, from the column with this header or letter.\n"
+              "Read a field, such as address, from the column with this header or letter. "
               "An empty HEADER leaves the field out; repeatable; default: detected");
   file.flag("--skip-bad-rows", flags->skip_bad_rows, "Skip and list the rows that have errors, instead of stopping");
   const Command addresses = command.group("Addresses");
   addresses.option("--address-base", "BASE", flags->base,
                    "Base of the addresses that have no 0x or H: hex or decimal; default: detected");
   addresses.option("--numbering", "KIND", flags->numbering,
-                   "How the table numbers the first holding register: wire (as 0), from-1 (as 1),\n"
+                   "How the table numbers the first holding register: wire (as 0), from-1 (as 1), "
                    "4xxxx (as 40001) or 4xxxx-from-0 (as 40000); default: detected");
   addresses.option("--addressing", "KIND", flags->addressing,
                    "What one address counts: register (16 bits; default) or parameter (a whole value)");
@@ -173,10 +173,10 @@ void add_profile_import(const Command& profile) {
   values.option("--order", "ORDER", flags->order,
                 "Byte order for rows that name none: ABCD (default), CDAB, BADC or DCBA");
   values.option("--scale", "WAY", flags->scale,
-                "Whether a factor such as 10 multiplies or divides the raw register value:\n"
+                "Whether a factor such as 10 multiplies or divides the raw register value: "
                 "multiplies or divides; default: detected");
   values.option("--high-low", "WAY", flags->high_low,
-                "Read rows named high and low as one 32-bit value (join) or as two values (apart);\n"
+                "Read rows named high and low as one 32-bit value (join) or as two values (apart); "
                 "default: detected");
   values.flag("--raw-values", flags->raw_values,
               "Read the table's values and limits as raw register values, not engineering units");

@@ -95,7 +95,7 @@ void add_record(const Command& root) {
   const auto flags = std::make_shared<RecordFlags>();
   const Command command =
       root.subcommand("record", "Forward traffic between a master and a real meter, and record it as a trace");
-  command.option("--target", "TARGET", flags->target, "The real meter's address:\n" + target_forms(),
+  command.option("--target", "TARGET", flags->target, "The real meter's address: " + target_forms(),
                  Command::Need::required);
   command.option("-o,--output", "FILE", flags->output, "Write the trace to this file, as JSON Lines",
                  Command::Need::required);
@@ -104,7 +104,7 @@ void add_record(const Command& root) {
   flags->links.add_to(command.group("Links for the master"));
   const Command serial = command.group("Serial line");
   serial.option("--line", "SETTINGS", flags->line,
-                "Serial settings, as in 9600-8E1; default: the settings of the master on the pty,\n"
+                "Serial settings, as in 9600-8E1; default: the settings of the master on the pty, "
                 "or else 9600-8N1 (9600-7E1 for ASCII)");
   flags->framing.add_to(serial, "Convert Modbus TCP requests to this framing for a serial meter; default: rtu");
   flags->adapter.add_to(serial);

@@ -9,6 +9,7 @@
 #include "harness/trace/meter_dialects.hpp"
 #include "sim/base/files.hpp"
 #include "sim/bench/bench.hpp"
+#include "sim/profile/load.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -28,7 +29,7 @@ void check_usage(const ReplayFlags& flags) {
     throw InputError("give --meter METER or --target TARGET to replay to, or --save-suite FILE");
   }
   if (!flags.set.empty() && (flags.meters.empty() || !judge.target.empty())) {
-    throw InputError("--set holds a value of an emulated meter: it needs --meter, and no --target");
+    throw InputError("--set holds a value of a simulated meter: it needs --meter, and no --target");
   }
   if (judge.target.empty() && !(judge.line + judge.timeout).empty())
     throw InputError("--line and --timeout need --target");
@@ -73,8 +74,9 @@ void add_replay(const Command& root) {
   command.option("TRACE", "", flags->trace.path, "A log, capture or recording; - is standard input",
                  Command::Need::required);
   command.option("--meter", "METER", flags->meters,
-                 "The simulated meter that gets the requests, as PROFILE[@UNIT]; repeatable.\n"
+                 "The simulated meter that gets the requests, as PROFILE[@UNIT]; repeatable. "
                  "With --target, it only describes the real meter");
+  command.offer("--meter", builtin_profile_names);
   command.option("--set", "[UNIT:]NAME=VALUE", flags->set,
                  "Hold a value of the simulated meter, in engineering units; repeatable");
   command.flag("--ignore-values", flags->ignore_values, "Do not compare the register values that a read returns");

@@ -123,7 +123,7 @@ void add_run(const Command& root) {
                 "Write the links' addresses to this JSON file before the command starts");
   command.footer(
       "Put the master's command after --. The meters run until the command ends.\n"
-      "In the command, {pty}, {tcp}, {host}, {port}, {rtu_tcp}, {rtu_port}, {udp}, {udp_port} and {control}\n"
+      "In the command, {pty}, {tcp}, {host}, {port}, {rtu_tcp}, {rtu_port}, {udp}, {udp_port} and {control} "
       "are replaced by the addresses of the links (the ports on which the master reaches the meters).\n"
       "The command also gets them as environment variables: METERSIM_PTY, METERSIM_TCP and so on.");
   command.example("metersim run ohr-d23 --strict -- mbpoll -1 -0 -r 256 -c 2 -p {port} {host}");

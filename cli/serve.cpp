@@ -60,7 +60,7 @@ void add_serve(const Command& root) {
   output.option("--ready-file", "FILE", flags->ready_file,
                 "Write the links' addresses to this JSON file when all links are open");
   command.footer(
-      "A link is a port on which a master reaches the meters.\n"
+      "A link is a port on which a master reaches the meters. "
       "If you give no link, metersim opens a pty and a free TCP port.\n"
       "`metersim profile list` shows the built-in meters.");
   command.example("metersim serve ohr-d23 --pty /tmp/meter --tcp 5020");

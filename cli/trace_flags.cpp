@@ -54,8 +54,9 @@ void parse_range(const std::string& text, TraceOptions& options) {
 void TraceFlags::add_to(const Command& command) {
   const auto names = trace_format_names();
   command.option("--format", "NAME", format,
-                 "Read only the lines in this log format; default: detected. The formats are:\n" +
+                 "Read only the lines in this log format; default: detected. The formats are: " +
                      join({names.begin(), names.end()}, ", "));
+  command.offer("--format", trace_format_names);
   command.option("--unit", "ID", unit, "Use only the trace's exchanges (a request and its reply) with this unit id");
   command.option("--stream", "NAME", stream,
                  "Use only the exchanges of this stream (connection): a part of its name, or a port");

@@ -18,11 +18,12 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(metersim ${cli_sources})
 metersim_source_options(metersim)
 metersim_build_by_folder(metersim)
-set_source_files_properties(cli/flags.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # CLI11 is slow, and seldom changes.
+set_source_files_properties(cli/parser.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # CLI11 is slow, and seldom changes.
 add_dependencies(metersim metersim-uart metersim_api) # So that this one target makes all that is installed.
 target_link_libraries(metersim PRIVATE metersim_harness metersim_runtime CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS METERSIM_VERSION="${PROJECT_VERSION}")
 
-add_custom_command(TARGET metersim POST_BUILD VERBATIM
-                   COMMAND sh ${PROJECT_SOURCE_DIR}/packaging/make-man-page.sh $<TARGET_FILE:metersim>
-                           ${PROJECT_BINARY_DIR}/metersim.1)
+# A cross-build can write the manual page only if CMAKE_CROSSCOMPILING_EMULATOR names a way to run the program.
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+  add_custom_command(TARGET metersim POST_BUILD VERBATIM COMMAND metersim __man > ${PROJECT_BINARY_DIR}/metersim.1)
+endif()

@@ -140,7 +140,7 @@ class CaseRun {
   }
 
   [[nodiscard]] std::string reason_to_skip() const {
-    if (device_.is_emulated() && case_.meters.empty()) return "it names no meter to emulate; add \"meters\"";
+    if (device_.is_emulated() && case_.meters.empty()) return "it names no meter to simulate; add \"meters\"";
     if (!device_.is_emulated() && !(case_.state.empty() && suite_.set.empty()))
       return "it needs a starting state, which a target cannot be given";
     for (const Step& step : case_.steps) {

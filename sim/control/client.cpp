@@ -73,7 +73,7 @@ ControlClient::Reply ControlClient::call(std::string_view method, std::string_vi
   if (!send_all(socket, request) || !receive(socket, parser) ||
       parser.get()[beast::http::field::content_type] != "application/json") {
     throw InputError(
-        fmt::format("no answer from a control API at {}; is that the emulator's --control port?", address));
+        fmt::format("no answer from a control API at {}; is that the simulator's --control port?", address));
   }
   Reply reply{std::move(parser.get().body())};
   reply.json = json::parse(reply.text, address);

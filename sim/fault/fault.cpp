@@ -13,6 +13,12 @@ std::span<const FaultKind* const> fault_kinds() {
   return kinds;
 }
 
+std::vector<std::string_view> fault_names() {
+  std::vector<std::string_view> names;
+  for (const FaultKind* kind : fault_kinds()) names.push_back(kind->name);
+  return names;
+}
+
 bool PendingReply::edit(const std::function<void(Header&, Bytes&)>& change) {
   auto message = has_frame() ? framing().open_valid(frame()) : std::nullopt;
   if (!message) return false;

@@ -61,6 +61,7 @@ struct FaultKind {
 
 /// In the order in which they act on one reply.
 std::span<const FaultKind* const> fault_kinds();
+std::vector<std::string_view> fault_names();
 
 /// Each is defined in the file of its name.
 namespace faults {

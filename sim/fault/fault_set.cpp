@@ -38,12 +38,10 @@ std::string advice_on(const std::string& name, const std::vector<std::string_vie
 }
 
 const FaultKind* find_kind(const std::string& name) {
-  std::vector<std::string_view> names;
   for (const FaultKind* kind : fault_kinds()) {
     if (kind->name == name) return kind;
-    names.push_back(kind->name);
   }
-  throw InputError(fmt::format("there is no fault \"{}\"{}", name, advice_on(name, names)));
+  throw InputError(fmt::format("there is no fault \"{}\"{}", name, advice_on(name, fault_names())));
 }
 
 LinkKind find_link(const std::string& name) {

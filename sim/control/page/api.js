@@ -23,7 +23,7 @@ export function hasToken() {
 export async function request(path, options) {
   const token = String.fromCharCode(...new TextEncoder().encode(sessionStorage.getItem("token") ?? ""));
   const response = await fetch(`v1/${path}`, { ...options, headers: token ? { Authorization: `Bearer ${token}` } : {} })
-    .catch((cause) => Promise.reject(new Error("the emulator does not answer", { cause })));
+    .catch((cause) => Promise.reject(new Error("the simulator does not answer", { cause })));
   if (!response.ok) throw new Refusal(response.status, (await response.json()).error);
   return response;
 }
