@@ -26,8 +26,8 @@ std::optional<Verdict> parse_verdict(std::string_view text) {
 }  // namespace
 
 void check_row_kind(std::string_view kind) {
-  std::vector<std::string_view> kinds{readings_kind};
-  for (const FaultKind* fault : fault_kinds()) kinds.push_back(fault->name);
+  std::vector<std::string_view> kinds = fault_names();
+  kinds.insert(kinds.begin(), readings_kind);
   if (std::ranges::count(kinds, kind) == 0)
     throw InputError(fmt::format("there is no fault \"{}\"{}", kind, suggest(kind, kinds)));
 }

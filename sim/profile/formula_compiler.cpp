@@ -108,13 +108,7 @@ class Compiler {
   }
 
   void operand() {
-    // A sign binds less strongly than a power: -x^2 is -(x^2).
-    if (take('+')) return binary(Precedence::power);
-    if (take('-')) {
-      binary(Precedence::power);
-      emit({Kind::negate});
-      return;
-    }
+    if (starts_with_sign()) return signed_operand();
     if (take('(')) {
       conditional();
       return expect(')');
@@ -126,6 +120,16 @@ class Compiler {
     advance(name.size());
     if (take('(')) return call(name);
     variable(name);
+  }
+
+  [[nodiscard]] bool starts_with_sign() const { return rest_.starts_with('-') || rest_.starts_with('+'); }
+
+  void signed_operand() {
+    const bool is_negative = rest_.starts_with('-');
+    advance(1);
+    if (starts_with_sign()) refuse_rest("a number or a name");  // A reader would take --x for C's decrement.
+    binary(Precedence::power);  // A sign binds less strongly than a power: -x^2 is -(x^2).
+    if (is_negative) emit({Kind::negate});
   }
 
   /// Decimal, or hex as manuals write it: 0x5A.

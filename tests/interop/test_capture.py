@@ -26,6 +26,7 @@ LINKS = {  # The link type, and its header for an EtherType.
     "null": (0, lambda kind: struct.pack("<I", 2 if kind == b"\x08\0" else 30)),
     "loop": (108, lambda kind: struct.pack(">I", 2 if kind == b"\x08\0" else 24)),
     "raw": (101, lambda kind: b""),
+    "raw as Linux numbers it": (12, lambda kind: b""),
 }
 
 
@@ -261,12 +262,23 @@ def test_more_flows_than_are_remembered():
     (pcap(Flow().poll(1, 2), snap=66), "the snap length cut off 1 byte"),
     (pcap(Flow().poll(1, 2))[:-5], "packet 4: cannot read from here on: truncated"),
     (pcapng(Flow().poll(1, 2))[:-5], "packet 4: cannot read from here on: truncated"),
+    (pcap(Flow().poll(1, 2)) + bytes(9), "packet 5: cannot read from here on: truncated"),
+    (pcap(Flow().poll(1, 2)) + b"\xFF" * 16, "packet 5: cannot read from here on: a packet has an"),
     (pcap(Flow().poll(1, 2) + [ip("10.0.0.1", "10.0.0.2", 6, bytes(8), fragment=3)]),
-     "packet 5: an IP fragment")], ids=["snapped", "cut", "cut pcapng", "fragment"])
+     "packet 5: an IP fragment")],
+    ids=["snapped", "cut", "cut pcapng", "cut header", "huge packet", "fragment"])
 def test_damage_is_reported_and_the_rest_kept(capture, doubt):
     exchanges, said = decode(capture)
     assert [outcome[0] for outcome in outcomes(exchanges)] == [read(1), read(2)]
     assert doubt in said
+
+
+def test_a_pcap_of_a_patched_tcpdump_has_longer_packet_headers():
+    frames = [framed("ethernet", packet) for packet in Flow().poll(1)]
+    capture = struct.pack("<IHHIIII", 0xA1B2CD34, 2, 4, 0, 0, 65535, 1) + b"".join(
+        struct.pack("<IIII8x", 1700000000, i, len(frame), len(frame)) + frame
+        for i, frame in enumerate(frames))
+    assert outcomes(decode(capture)[0]) == clean(1)
 
 
 @pytest.mark.parametrize("capture, cause", [

@@ -70,6 +70,8 @@ def test_built_in_suites_pass_on_every_link(tmp_path):
     assert len(suites) == 5 * len(list((ROOT / "harness" / "suites").glob("*.json")))
     assert all(s.get("name").endswith((" via tcp", " via udp"))
                for s in suites if s.get("skipped") != "0")
+    # Jenkins' junit-10 schema allows no other attributes.
+    assert set(suites.keys()) <= {"name", "time", "tests", "failures", "errors"}
     skipped = len(suites.findall(".//skipped"))
     passed = len(suites.findall(".//testcase")) - skipped
     assert run.stdout.splitlines()[-1] == f"{passed} passed, 0 failed, {skipped} skipped"

@@ -170,6 +170,17 @@ def next_event(stream, name):
     return json.loads(stream.readline().removeprefix(b"data: "))
 
 
+def test_an_http_1_0_client_gets_events_without_chunks(server):
+    with raw_socket(server) as sock, sock.makefile("rb") as lines:
+        sock.sendall(b"GET /v1/events HTTP/1.0\r\nConnection: keep-alive\r\n\r\n")
+        head = b"".join(iter(lines.readline, b"\r\n"))
+        assert b"Transfer-Encoding" not in head and b"Content-Length" not in head
+        assert b"Connection: close" in head
+        assert server.stop() == 0
+        body = lines.read().decode().splitlines()
+    assert {line.partition(":")[0] for line in body} - {"", "retry"} == {"event", "data"}
+
+
 def test_events_follow_the_bus_past_a_reader_that_never_reads(server, connect):
     with raw_socket(server) as stalled, client(server) as connection:
         stalled.sendall(b"GET /v1/events?meter=ohr-d23@1 HTTP/1.1\r\n\r\n")

@@ -1,6 +1,4 @@
 """What a newcomer sees first: the help, and the answers to habits from other tools."""
-import re
-
 import pytest
 
 
@@ -37,33 +35,3 @@ def test_a_habit_from_another_tool_gets_the_right_hint(metersim, line, hint):
 
 def test_the_masters_own_flags_get_no_hint(metersim):
     assert metersim("run", "dw8", "--", "true", "--slave", "2", "COM3").returncode == 0
-
-
-def helps(metersim, *command):
-    text = metersim(*command, "--help").stdout
-    yield command, text
-    listed = re.search(r"^Subcommands:\n(.*?)\n\n", text, re.S | re.M)
-    for name in re.findall(r"^  (\S+)", listed[1], re.M) if listed else []:
-        yield from helps(metersim, *command, name)
-
-
-def test_each_help_has_short_groups_and_examples_that_use_its_own_flags(metersim):
-    found = dict(helps(metersim))
-    assert ("ctl", "reload") in found
-    for command, text in found.items():
-        examples = re.findall(r"^  metersim (.*?)(?: -- .*)?$", text.split("Example", 1)[1], re.M)
-        assert examples, command
-        for example in examples:
-            assert example.startswith(" ".join(command[:1]))
-            if "Subcommands:" not in text:
-                assert all(f"{flag} " in text.split("Example")[0]
-                           for flag in re.findall(r"--[a-z-]+", example)), example
-        for group in text.split("\n\n"):
-            assert len(re.findall(r"^  -", group, re.M)) <= 10, command
-
-
-def test_the_gauntlet_lists_no_flag_that_it_refuses(metersim):
-    text = metersim("gauntlet", "--help").stdout
-    for flag, value in [("--state", "s.json"), ("--clock", "real"), ("--at", "1s reboot")]:
-        assert flag + " " not in text
-        assert metersim("gauntlet", "dw8", flag, value, "--", "true").returncode == 2

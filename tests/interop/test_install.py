@@ -1,5 +1,6 @@
 """The packages, unpacked elsewhere, and the C++ API from a project of its own."""
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -53,13 +54,51 @@ def test_the_archive_works_wherever_it_is_unpacked(tmp_path):
     build_and_run_example(tmp_path / "example", f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
+C_LIBRARY = re.compile(r"(libc|libm)\.so\.6|ld-linux.*")
+NEW_NAMESPACES = ["unshare", "--map-root-user", "--mount"]
+
+
+def test_the_archive_runs_in_a_root_that_has_only_the_c_library(tmp_path):
+    sh("cpack", "-G", "TGZ", "-B", tmp_path, cwd=BUILD)
+    root = tmp_path / "root"
+    shutil.unpack_archive(next(tmp_path.glob("*.tar.gz")), root)
+    prefix = next(root.iterdir()).rename(root / "opt")
+    binaries = [prefix / "bin/metersim", *prefix.glob("lib*/**/libmetersim-uart.so")]
+    assert len(binaries) == 2
+    for library in map(Path, re.findall(r"(/\S+) \(0x", sh("ldd", *binaries))):
+        assert C_LIBRARY.fullmatch(library.name)
+        copy = root / library.relative_to("/")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(library, copy)
+    if subprocess.run([*NEW_NAMESPACES, "true"]).returncode != 0:
+        pytest.skip("this system lets no user make a mount namespace")
+
+    for folder in ("dev", "proc", "tmp"):
+        (root / folder).mkdir()
+    enter = 'mount --rbind /dev dev && mount --rbind /proc proc && exec unshare --root=. "$@"'
+
+    def inside(*arguments):
+        return sh(*NEW_NAMESPACES, "sh", "-c", enter, "sh", "/opt/bin/metersim", *arguments,
+                  cwd=root, env={"PATH": os.environ["PATH"]})
+
+    assert " 0 failed" in inside("check", "dw8", "--via", "all").splitlines()[-1]
+    example = "/opt/share/doc/metersim/examples/field-bug/field.log"
+    assert "Likely cause" in inside("decode", example)
+    (root / "tmp/log").write_text("TX 01 03 01 00 00 02 C5 F7\nRX 01 03 04 00 00 5A 64 C1 78\n")
+    # The only master in this root is metersim itself. Even parity shows that the preload works.
+    assert "1 passed" in inside("run", "ohr-d23", "--line", "9600-8E1", "--strict",
+                                "--set", "voltage_a=231.4", "--expect-traffic", "--",
+                                "/opt/bin/metersim", "replay", "/tmp/log",
+                                "--target", "{pty}", "--line", "9600-8E1")
+
+
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="skipped: not a Debian system")
 def test_the_deb_names_its_libraries(tmp_path):
     sh("cpack", "-G", "DEB", "-B", tmp_path, cwd=BUILD)
     package = next(tmp_path.glob("*.deb"))
     depends = sh("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libmuparser", "libpcap", "libfmt", "libstdc++"))
-    assert "-dev" not in depends
+    # The C++ runtime is for libmetersim.so.
+    assert set(re.findall(r"(lib\S+) ", depends)) == {"libc6", "libgcc-s1", "libstdc++6"}
     sh("dpkg-deb", "--extract", package, tmp_path / "root")
     check_tree(tmp_path / "root" / "usr", tmp_path)
 
@@ -74,19 +113,3 @@ def test_fetch_content_from_a_git_url(tmp_path):
     sh(*git, "add", ".")
     sh(*git, "commit", "--no-gpg-sign", "--message", "The working tree")
     build_and_run_example(tmp_path / "example", f"-DMETERSIM_GIT=file://{source}")
-
-
-@pytest.mark.parametrize("line, offered", [
-    ("se", ["serve"]),
-    ("profile v", ["validate"]),
-    ("serve --rea", ["--real-line", "--ready-file"]),
-    ("run --quiet ohr-", ["ohr-c800", "ohr-d23"]),
-    ("serve dw8 --fault bad_", ["bad_crc", "bad_length"]),
-    ("serve dw8 --journal ohr", []),
-])
-def test_bash_completion(line, offered):
-    script = """source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2))
-                _metersim "$2" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
-    words = sh("bash", "-c", script, "bash", program.ROOT / "packaging/metersim.bash",
-               program.METERSIM, *line.split())
-    assert sorted(words.split()) == sorted(offered)

@@ -64,6 +64,7 @@ TEST_CASE("a branch that is not taken draws no random number") {
 TEST_CASE("a syntax error says what was expected, and where") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"x +", "expected a number or a name at the end"},
+      {"--x", "expected a number or a name before \"-x\""},
       {"230 V", "expected an operator before \"V\""},
       {"(x + 1", "expected \")\" at the end"},
       {"x ? 1", "expected \":\" at the end"},
