@@ -1,7 +1,7 @@
 #include "cli/bench_flags.hpp"
 
+#include <chrono>
 #include <cstdlib>
-#include <random>
 
 #include "sim/base/error.hpp"
 #include "sim/base/terminal.hpp"
@@ -10,6 +10,15 @@
 #include "sim/profile/load.hpp"
 
 namespace metersim::cli {
+namespace {
+
+/// Short enough to type again. std::random_device is not used, because it would tie the archive to glibc 2.36.
+Seed new_seed() {
+  const auto nanoseconds = std::chrono::system_clock::now().time_since_epoch().count();
+  return Seed{Random(static_cast<Seed>(nanoseconds)).below(1'000'000)};
+}
+
+}  // namespace
 
 void LinkFlags::add_to(const Command& command) {
   for (const LinkType& link : link_types) {
@@ -120,7 +129,7 @@ BenchSpec BenchFlags::spec(bool plays_trace) const {
   if (const Framing* chosen = framing.framing()) spec.framing = chosen;
   if (!clock.empty()) spec.clock_speed = read_flag("--clock", clock, parse_clock_speed);
   if (!seed.empty()) spec.seed = static_cast<Seed>(integer_flag("--seed", seed, 0, INT64_MAX));
-  if (!spec.seed) spec.seed = Seed{std::random_device()() % 1'000'000};
+  if (!spec.seed) spec.seed = new_seed();
   if (!state.empty()) spec.state = state;
   spec.options.real_line |= real_line;
   spec.options.silent_gateway |= silent_gateway;

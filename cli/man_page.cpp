@@ -6,8 +6,7 @@
 namespace metersim::cli {
 namespace {
 
-constexpr std::string_view man_introduction = R"(.nh
-.ad l
+constexpr std::string_view man_introduction = R"(.ad l
 .SH NAME
 metersim \- Modbus slave (server) simulator for RS\-485 and TCP, and test harness for masters
 .SH SYNOPSIS
@@ -110,7 +109,8 @@ std::string roff_sections(const Definition& command) {
 }  // namespace
 
 std::string man_page_of(const Definition& root, std::string_view version) {
-  std::string page = fmt::format(".TH METERSIM 1 \"\" \"metersim {}\"\n{}", version, man_introduction);
+  // HY 0 turns hyphenation off, which would break flags and names.
+  std::string page = fmt::format(".nr HY 0\n.TH METERSIM 1 \"\" \"metersim {}\"\n{}", version, man_introduction);
   page += ".SH OPTIONS\n";
   for (const Parameter& flag : root.parameters) page += ".TP\n.B " + roff_line(flag.label()) + roff_line(flag.help);
   page += ".SH EXAMPLES\n" + roff_examples(root);

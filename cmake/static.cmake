@@ -26,7 +26,6 @@ add_library(metersim_runtime INTERFACE)
 if(has_all_archives)
   target_include_directories(metersim_re2 SYSTEM INTERFACE ${re2_INCLUDE_DIRS})
   target_link_libraries(metersim_re2 INTERFACE -Wl,--start-group ${re2_archives} -Wl,--end-group Threads::Threads)
-  # Unused parts of the runtime are left out, since some of them would need a newer C library.
   target_link_options(metersim_runtime INTERFACE ${runtime_flags} LINKER:--gc-sections)
 else()
   message(STATUS "No static RE2 or C++ runtime was found, so the program will need the shared ones")

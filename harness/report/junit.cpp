@@ -35,10 +35,13 @@ std::string escaped(std::string_view text) {
   return out;
 }
 
-/// The attributes that both `testsuites` and `testsuite` take. Jenkins' schema allows `skipped` only on the latter.
-std::string counts(std::span<const Result> results) {
+enum class Element : bool { testsuites, testsuite };
+
+std::string counts(std::span<const Result> results, Element element) {
   const Tally tally = tally_of(results);
-  return fmt::format(R"(tests="{}" failures="{}" errors="0" time="{:.3f}")", results.size(), tally.failed,
+  // Jenkins' junit-10 schema does not allow this attribute on the root.
+  const std::string skipped = element == Element::testsuite ? fmt::format(R"( skipped="{}")", tally.skipped) : "";
+  return fmt::format(R"(tests="{}" failures="{}" errors="0"{} time="{:.3f}")", results.size(), tally.failed, skipped,
                      tally.seconds);
 }
 
@@ -57,13 +60,13 @@ std::string test_case(const Result& result) {
 }  // namespace
 
 std::string to_junit(std::span<const Result> results) {
-  std::string xml = fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n", counts(results));
+  std::string xml = fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n",
+                                counts(results, Element::testsuites));
   while (!results.empty()) {
     const std::string& name = results.front().suite;
     const std::span suite(results.begin(),
                           std::ranges::find_if(results, [&](const Result& result) { return result.suite != name; }));
-    xml += fmt::format("  <testsuite name=\"{}\" {} skipped=\"{}\">\n", escaped(name), counts(suite),
-                       tally_of(suite).skipped);
+    xml += fmt::format("  <testsuite name=\"{}\" {}>\n", escaped(name), counts(suite, Element::testsuite));
     for (const Result& result : suite) xml += test_case(result);
     xml += "  </testsuite>\n";
     results = results.subspan(suite.size());

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-/// What the program refuses to go past, each far above real use. docs/limits.md lists them.
+/// What the program refuses to go past, each far above real use. docs/performance.md lists them.
 namespace metersim::limits {
 
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20;

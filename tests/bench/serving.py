@@ -61,7 +61,7 @@ def start(run):
         return seconds
 
     times = alternate(["metersim", "libmodbus", "pymodbus"], run.rounds, measure)
-    ratio = median_ratio(times["metersim"], times["pymodbus"])
+    ratio = median_ratio(times["metersim"], times["libmodbus"])
     each = ", ".join(f"{name} {median(times[name]) * 1000:.1f} ms" for name in times)
-    yield Row("start to first reply", f"{ratio:.3f} × pymodbus ({each})", "0.1 × pymodbus",
-              ratio <= 0.1)
+    yield Row("start to first reply", f"{ratio:.2f} × libmodbus ({each})", "under 2 × libmodbus",
+              ratio <= 2)

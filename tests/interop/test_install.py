@@ -1,5 +1,6 @@
 """The packages, unpacked elsewhere, and the C++ API from a project of its own."""
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -70,6 +71,10 @@ def test_the_archive_runs_in_a_root_that_has_only_the_c_library(tmp_path):
         copy = root / library.relative_to("/")
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(library, copy)
+    if platform.libc_ver() == ("glibc", "2.36"):  # As in Debian 12, which docs/install.md names.
+        used = re.findall(r"GLIBC_2\.(\d+)", sh("objdump", "--private-headers", *binaries))
+        oldest = f"glibc 2.{max(map(int, used))} or later"
+        assert oldest in (program.ROOT / "docs/install.md").read_text()
     if subprocess.run([*NEW_NAMESPACES, "true"]).returncode != 0:
         pytest.skip("this system lets no user make a mount namespace")
 
