@@ -161,11 +161,10 @@ class Compiler {
   }
 
   [[nodiscard]] const Function& function_named(std::string_view name) const {
+    const std::span<const Function> functions = all_functions();
+    if (const auto found = std::ranges::find(functions, name, &Function::name); found != functions.end()) return *found;
     std::vector<std::string_view> known;
-    for (const Function& function : all_functions()) {
-      if (function.name == name) return function;
-      known.push_back(function.name);
-    }
+    for (const Function& function : functions) known.push_back(function.name);
     refuse(fmt::format("unknown function \"{}\"{}", name, suggest(name, known)));
   }
 

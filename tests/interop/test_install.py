@@ -83,18 +83,17 @@ def test_the_archive_runs_in_a_root_that_has_only_the_c_library(tmp_path):
     enter = 'mount --rbind /dev dev && mount --rbind /proc proc && exec unshare --root=. "$@"'
 
     def inside(*arguments):
-        return sh(*NEW_NAMESPACES, "sh", "-c", enter, "sh", "/opt/bin/metersim", *arguments,
-                  cwd=root, env={"PATH": os.environ["PATH"]})
+        return sh(*NEW_NAMESPACES, "sh", "-c", enter + " 2>&1", "sh", "/opt/bin/metersim",
+                  *arguments, cwd=root, env={"PATH": os.environ["PATH"]})
 
     assert " 0 failed" in inside("check", "dw8", "--via", "all").splitlines()[-1]
     example = "/opt/share/doc/metersim/examples/field-bug/field.log"
     assert "Likely cause" in inside("decode", example)
+    # The only master in this root is metersim itself. Without the preload, a pty drops its parity.
     (root / "tmp/log").write_text("TX 01 03 01 00 00 02 C5 F7\nRX 01 03 04 00 00 5A 64 C1 78\n")
-    # The only master in this root is metersim itself. Even parity shows that the preload works.
-    assert "1 passed" in inside("run", "ohr-d23", "--line", "9600-8E1", "--strict",
-                                "--set", "voltage_a=231.4", "--expect-traffic", "--",
-                                "/opt/bin/metersim", "replay", "/tmp/log",
-                                "--target", "{pty}", "--line", "9600-8E1")
+    master = ["/opt/bin/metersim", "replay", "/tmp/log", "--target", "{pty}", "--line", "9600-8E1"]
+    report = inside("run", "ohr-d23", "--set", "voltage_a=231.4", "--", *master)
+    assert "1 passed" in report and "the master uses 9600-8E1" in report
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="skipped: not a Debian system")
