@@ -27,7 +27,8 @@ metersim_embed(profiles_source embedded_profiles profiles/*.json)
 metersim_embed(page_source embedded_page sim/control/page/*)
 
 # The kernel's termios cannot share a unit with the C library's.
-set_source_files_properties(sim/link/tty.cpp sim/link/serial_device.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(sim/link/tty.cpp sim/link/tty_settings.cpp sim/link/serial_device.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(sim/base/format.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 metersim_layer(metersim_sim sim ${profiles_source} ${page_source})
 target_link_libraries(metersim_sim PUBLIC Threads::Threads

@@ -1,7 +1,5 @@
 #include "sim/link/serial_device.hpp"
 
-// As in tty.cpp, this cannot share a file with <termios.h>.
-#include <asm/termbits.h>
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <poll.h>
@@ -18,6 +16,7 @@
 #include "sim/base/format.hpp"
 #include "sim/link/device_name.hpp"
 #include "sim/link/tty.hpp"
+#include "sim/link/tty_settings.hpp"
 
 namespace metersim {
 namespace {
@@ -81,7 +80,7 @@ class SerialDevice::Original {
   /// Makes only calls that are safe in a signal handler.
   void restore() const {
     drain_briefly(fd_);
-    ::ioctl(fd_, TCSETSW2, &settings_);
+    write_tty_settings(fd_, settings_);
     if (auto rs485 = rs485_) ::ioctl(fd_, TIOCSRS485, &*rs485);  // The kernel writes to it.
     ::ioctl(fd_, TIOCNXCL);
   }
@@ -115,8 +114,7 @@ class SerialDevice::Original {
 SerialDevice::SerialDevice(const LinkSpec& spec, const LineSettings& line)
     : path_(spec.address), fd_(open_tty(path_)), line_(line) {
   if (!fd_) refuse_to_open(path_);
-  termios2 settings{};
-  if (::ioctl(fd_.get(), TCGETS2, &settings) != 0) throw_unreadable_settings(path_);
+  const termios2 settings = tty_settings_of(fd_.get(), path_);
   lock();
   original_ = std::make_unique<Original>(fd_.get(), settings);
   ::ioctl(fd_.get(), TIOCEXCL);
@@ -162,8 +160,7 @@ Fd SerialDevice::share() const {
 void SerialDevice::set_line(const LineSettings& line) {
   configure_tty(fd_.get(), line, path_);
   line_ = line;
-  termios2 settings{};
-  if (::ioctl(fd_.get(), TCGETS2, &settings) != 0) throw_unreadable_settings(path_);
+  const termios2 settings = tty_settings_of(fd_.get(), path_);
   if (is_near(settings.c_ospeed, line.baud)) return;
   // A driver that lacks a rate chooses another, and reports success.
   if (settings.c_ospeed != 0) line_.baud = settings.c_ospeed;

@@ -12,9 +12,6 @@ void configure_tty(int fd, const LineSettings& line, const std::string& path);
 /// Opens a terminal and changes nothing. If that fails, errno says why.
 Fd open_tty(const std::string& path);
 
-/// Throws the InputError for a failure, in errno, to read a terminal's settings.
-[[noreturn]] void throw_unreadable_settings(const std::string& path);
-
 /// The settings that a pty's user chose, seen from the master side. Linux drops even parity and the data bits,
 /// which are then unknown unless the preloaded library left its mark. Also calls rearm_parity() when that is due.
 std::optional<LineSettings> inspect_pty(int master);
