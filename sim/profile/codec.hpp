@@ -36,7 +36,7 @@ constexpr std::string_view name_of(ByteOrder order) { return order_names.at(stat
 std::uint16_t words_of(Type type);
 
 /// Turns engineering values into register contents and back. Numbers are long double so that 64-bit integers stay
-/// exact. A date is a number of seconds since 2000.
+/// exact, except on 32-bit ARM. A date is a number of seconds since 2000.
 struct Codec {
   Type type = Type::u16;
   ByteOrder order = ByteOrder::abcd;

@@ -3,11 +3,15 @@
 #include <doctest/doctest.h>
 
 #include <functional>
+#include <limits>
 
 #include "sim/bench/bench.hpp"
 #include "sim/session/memory_link.hpp"
 
 namespace metersim::test {
+
+/// False on 32-bit ARM, where a long double is only a double.
+inline constexpr bool keeps_64_bits = std::numeric_limits<long double>::digits >= 64;
 
 Bytes hex(std::string_view text);
 inline Bytes bytes_of(std::string_view text) { return {text.begin(), text.end()}; }
