@@ -2,18 +2,12 @@
 
 #include <memory>
 
-#include "sim/base/error.hpp"
 #include "sim/base/files.hpp"
+#include "sim/link/tty.hpp"
 #include "sim/wire/line.hpp"
 #include "sim/wire/link_kind.hpp"
 
 namespace metersim {
-
-/// A device that is there, but that another program holds or that cannot do what is asked. Waiting will hardly help.
-class DeviceRefused : public InputError {
- public:
-  using InputError::InputError;
-};
 
 /// An existing serial device, locked against other programs and set up. It is left as it was found, also when a signal
 /// that the program does not handle ends it.

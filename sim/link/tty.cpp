@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <sys/ioctl.h>
 
+#include <cerrno>
+
 #include "preload/mark.hpp"
 #include "sim/base/error.hpp"
 #include "sim/link/tty_settings.hpp"
@@ -43,7 +45,10 @@ void configure_tty(int fd, const LineSettings& line, const std::string& path) {
   settings.c_ispeed = settings.c_ospeed = line.baud;
   settings.c_cc[VMIN] = 1;
   settings.c_cc[VTIME] = 0;
-  if (!write_tty_settings(fd, settings)) throw_system_error(path + ": cannot set " + to_text(line));
+  if (write_tty_settings(fd, settings)) return;
+  if (errno == ENOTSUP)
+    throw DeviceRefused(path + ": cannot set " + to_text(line) + "; this system has only the standard baud rates");
+  throw_system_error(path + ": cannot set " + to_text(line));
 }
 
 Fd open_tty(const std::string& path) { return Fd(::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)); }

@@ -1,9 +1,16 @@
 #pragma once
 
+#include "sim/base/error.hpp"
 #include "sim/base/files.hpp"
 #include "sim/wire/line.hpp"
 
 namespace metersim {
+
+/// A device that is there, but that another program holds or that cannot do what is asked. Waiting will hardly help.
+class DeviceRefused : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 /// Puts a terminal in raw mode with these settings, after what it has yet to send. Throws an InputError that names
 /// `path`.
