@@ -53,6 +53,7 @@ double Formula::evaluate(std::span<const double> values, Moment moment) const {
         --depth;
         stack[depth - 1] = step.binary->apply(stack[depth - 1], stack[depth]);
         break;
+      case Kind::chained: stack[depth - 2] = step.binary->apply(stack[depth - 2], stack[depth - 1]); break;
       case Kind::call:
         depth -= step.operand;
         stack[depth] = step.function->apply(stack.subspan(depth, step.operand), context);

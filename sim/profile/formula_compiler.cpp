@@ -21,6 +21,19 @@ std::string_view advice_on(std::string_view text) {
   return {};
 }
 
+/// The same for a function of another language.
+std::string_view advice_on_function(std::string_view name) {
+  if (name == "pow") return "there is no pow(); write x ^ y";
+  if (name == "log" || name == "log10") return "write ln(x), or ln(x) / ln(10) for base 10";
+  return {};
+}
+
+/// One of < <= > >=.
+bool is_ordering(const Operator* found) {
+  return found != nullptr && found->precedence == Precedence::comparison && found->symbol != "==" &&
+         found->symbol != "!=";
+}
+
 bool is_name_character(unsigned char symbol) { return std::isalnum(symbol) != 0 || symbol == '_'; }
 
 /// Recursive descent. The limit on a formula's length bounds the depth.
@@ -92,9 +105,10 @@ class Compiler {
     land_here(to_end);
   }
 
-  /// Operands joined by operators that bind at least as strongly as `weakest`.
+  /// Operands joined by operators that bind at least as strongly as `weakest`. `a < b < c` means `a < b && b < c`.
   void binary(Precedence weakest) {
     operand();
+    std::size_t open_links = 0;
     for (const Operator* next = operator_at(rest_); next != nullptr && next->precedence >= weakest;
          next = operator_at(rest_)) {
       advance(next->symbol.size());
@@ -103,7 +117,13 @@ class Compiler {
       const auto stronger = static_cast<Precedence>(static_cast<int>(next->precedence) + 1);
       binary(groups_from_the_right ? Precedence::power : stronger);
       if (next->precedence == Precedence::shift) note_bit_number(read_since(right_side), {});
+      if (is_ordering(next) && is_ordering(operator_at(rest_))) {
+        emit({.kind = Kind::chained, .binary = next});
+        ++open_links;
+        continue;
+      }
       emit({.kind = Kind::binary, .binary = next});
+      for (; open_links > 0; --open_links) emit({.kind = Kind::binary, .binary = operator_at("&&")});
     }
   }
 
@@ -163,6 +183,7 @@ class Compiler {
   [[nodiscard]] const Function& function_named(std::string_view name) const {
     const std::span<const Function> functions = all_functions();
     if (const auto found = std::ranges::find(functions, name, &Function::name); found != functions.end()) return *found;
+    if (const std::string_view advice = advice_on_function(name); !advice.empty()) refuse(advice);
     std::vector<std::string_view> known;
     for (const Function& function : functions) known.push_back(function.name);
     refuse(fmt::format("unknown function \"{}\"{}", name, suggest(name, known)));

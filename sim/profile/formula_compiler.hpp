@@ -12,7 +12,8 @@ namespace metersim::formulas {
 
 /// One step of a machine that keeps its operands on a stack.
 struct Instruction {
-  enum class Kind : std::uint8_t { number, value, seconds, negate, binary, call, jump_if_zero, jump };
+  /// `chained` is `binary` for `a < b` in `a < b < c`: it leaves `b` on the stack, above its result.
+  enum class Kind : std::uint8_t { number, value, seconds, negate, binary, chained, call, jump_if_zero, jump };
 
   Kind kind{};
   double number = 0;

@@ -37,6 +37,18 @@ TEST_CASE("the language of formulas") {
   }
 }
 
+TEST_CASE("a chain of comparisons holds if each of them does") {
+  for (const char* source : {"2 < x < 4", "4 > x > 2", "1 < 2 <= x - 1 < 4 && x == 3", "2 < x < 4 == 1", "(5 < x) < 1"})
+    CHECK_MESSAGE(result_of(source) == 1, source);
+  for (const char* source : {"1 < x < 2", "5 < x < 9", "1 < 2 < x < 3", "0 || 1 < x < 2", "x > 2 == 0"})
+    CHECK_MESSAGE(result_of(source) == 0, source);
+}
+
+TEST_CASE("a function of another language gets advice") {
+  CHECK_CONTAINS(error_of([] { result_of("pow(x, 2)"); }), "write x ^ y");
+  CHECK_CONTAINS(error_of([] { result_of("log(x)"); }), "write ln(x)");
+}
+
 TEST_CASE("signs, powers and conditions group as in mathematics and C") {
   const std::vector<std::pair<std::string, double>> cases{{"2^3^2", 512},
                                                           {"2^-1 * 4", 2},
