@@ -24,13 +24,14 @@ std::string cause_text(const Diagnosis& diagnosis, bool is_first, bool has_gaps,
 
 /// Makes a fault fire about as often as the trace shows it.
 std::string aim_by_rate(const Symptom& symptom, std::uint64_t exchanges) {
-  const std::uint64_t period = (exchanges + symptom.count / 2) / symptom.count;
   if (symptom.count == 1 && exchanges > 1)
     return fmt::format("nth={}", std::min(symptom.first->exchange.number, exchanges));
   const std::uint64_t first = symptom.first->exchange.number;
   const bool is_one_spell = symptom.last_number - first + 1 == symptom.count && symptom.count < exchanges;
   if (is_one_spell && symptom.last_number >= exchanges) return fmt::format("skip={}", first - 1);
   if (is_one_spell) return fmt::format("skip={},times={}", first - 1, symptom.count);
+  const bool is_regular = symptom.last_number == first * symptom.count && exchanges < symptom.last_number + first;
+  const std::uint64_t period = is_regular ? first : (exchanges + symptom.count / 2) / symptom.count;
   return period <= 1 ? "" : fmt::format("every={}", period);
 }
 
@@ -71,7 +72,7 @@ const Outcome* own_refusal(const Specimen& specimen) {
 }
 
 std::string_view how_to_imitate(const Specimen& specimen, bool needs_faults) {
-  if (needs_faults) return "make a meter do the same; any profile with the master's registers will do";
+  if (needs_faults) return "inject the same fault into a meter; use any profile that has the master's registers";
   if (specimen.refusal.gives_no_reading()) return "let a meter answer without a measured value; that needs no fault";
   return "let a meter refuse the request; that needs no fault";
 }

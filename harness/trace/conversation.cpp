@@ -25,6 +25,11 @@ void note_header(OpenExchange& holder, std::size_t offset, const OpenExchange& o
   if (owner.framing().has_transaction_ids) holder.recorded.headers.push_back({offset, owner.recorded.number});
 }
 
+bool same_but_for_transaction(ByteView one, ByteView other) {
+  constexpr std::size_t id_size = 2;
+  return std::min(one.size(), other.size()) > id_size && same_bytes(one.subspan(id_size), other.subspan(id_size));
+}
+
 }  // namespace
 
 void Conversation::begin(std::shared_ptr<OpenExchange> next) {
@@ -339,8 +344,25 @@ void Conversation::accept(OpenExchange& owner, const Reply& reply) {
   // A master that reopened its port has stopped waiting by its next request.
   if (&recorded != &current && is_timed && !recorded.waited) recorded.waited = *current.time - *recorded.time;
   if (came_after_timeout(recorded)) recorded.anomalies.add(Anomaly::late);
+  if (&recorded != &current) note_pipelining(recorded);
   owner.state = OpenExchange::State::answered;
   owner.answered_in = turn_;
+}
+
+/// For an exchange whose reply came after a later request. A master that is known to send several requests at once has
+/// not given up on this one just because it sent another, unless it sent the same again.
+void Conversation::note_pipelining(Recorded& overtaken) {
+  const auto shows_pipelining = [](const std::shared_ptr<OpenExchange>& exchange) {
+    const Recorded& recorded = exchange->recorded;
+    const bool was_overtaken = !exchange->is_answered() || recorded.anomalies.has(Anomaly::late);
+    return was_overtaken && recorded.was_followed_at_once() && !recorded.master_gave_up;
+  };
+  master_pipelines_ = master_pipelines_ || std::ranges::any_of(open_, shows_pipelining);
+  if (!master_pipelines_) return;
+  for (auto at = open_.rbegin(); at != open_.rend() && &(*at)->recorded != &overtaken; ++at) {
+    if (same_but_for_transaction((*at)->recorded.request, overtaken.request)) return;
+  }
+  overtaken.is_in_a_pipeline = true;
 }
 
 void Conversation::reject(OpenExchange& owner, const Reply& reply) const {

@@ -76,6 +76,7 @@ class Conversation {
   [[nodiscard]] OpenExchange* find_original(const Reply& copy) const;
   [[nodiscard]] OpenExchange* find_transaction(ByteView start) const;
   void accept(OpenExchange& owner, const Reply& reply);
+  void note_pipelining(Recorded& overtaken);
   void reject(OpenExchange& owner, const Reply& reply) const;
   void explain_gap(OpenExchange& holder, ByteView bytes, std::size_t offset);
 
@@ -87,6 +88,7 @@ class Conversation {
   std::vector<std::shared_ptr<OpenExchange>> inherited_;
   std::uint64_t turn_ = 0;
   bool unread_ = false;
+  bool master_pipelines_ = false;
   Bytes received_;
   std::vector<std::size_t> chunk_ends_;  ///< In received_.
   std::vector<Span> frames_;

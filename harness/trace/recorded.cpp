@@ -10,15 +10,17 @@ std::string to_text(const Anomalies& anomalies) {
   return text;
 }
 
+bool Recorded::was_followed_at_once() const {
+  constexpr auto shortest_timeout = std::chrono::milliseconds(20);
+  return framing->has_transaction_ids && waited && *waited < shortest_timeout;
+}
+
 Anomalies Recorded::problems() const {
   // A USB adapter hands over bytes every 16 ms, and a busy computer may miss a turn or two.
   constexpr auto harmless_pause = std::chrono::milliseconds(50);
-  constexpr auto shortest_timeout = std::chrono::milliseconds(20);
   Anomalies left = anomalies;
   if (master_gave_up) return left;
-  // Modbus TCP lets a master send several requests before the first reply.
-  const bool was_pipelined = framing->has_transaction_ids && waited && *waited < shortest_timeout;
-  if (was_pipelined) left.remove(Anomaly::late);
+  if (was_followed_at_once() || is_in_a_pipeline) left.remove(Anomaly::late);
   if (longest_pause <= harmless_pause && !left.has(Anomaly::late)) left.remove(Anomaly::split);
   return left;
 }

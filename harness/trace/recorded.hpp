@@ -57,6 +57,8 @@ struct Recorded {
   bool time_is_coarse = false;  ///< No delay is taken from it.
   bool master_gave_up = false;  ///< Its log says so, or it closed the link, before the next request.
   bool is_incomplete = false;   ///< The trace lacks some of its bytes, so their absence proves nothing.
+  /// Its master sends several requests at once, and did not send this one again before its reply came.
+  bool is_in_a_pipeline = false;
   std::string stream;
   std::optional<Duration> time;  ///< Since the first event that had one.
   const Framing* framing = &framings::rtu;
@@ -72,6 +74,8 @@ struct Recorded {
   Duration longest_pause{};         ///< Inside `reply`, beyond the time that its bytes take on a line.
   Anomalies anomalies;
 
+  /// Modbus TCP lets a master send the next request before the reply. No timeout is that short.
+  [[nodiscard]] bool was_followed_at_once() const;
   /// The anomalies, without those that healthy traffic has too.
   [[nodiscard]] Anomalies problems() const;
   [[nodiscard]] bool has_stray_bytes() const { return stray_before + stray_after != 0; }

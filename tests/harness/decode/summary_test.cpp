@@ -45,6 +45,8 @@ TEST_CASE("each cause is named, with how sure it is and a fault that does the sa
   const std::string glitch = asked(ask, "00 " + answer + " FF");
   check_cause(good + glitch + good + glitch, "the line has no bias", "likely",
               "--fault noise:before=00,after=FF,every=2");
+  check_cause(good + glitch + good + glitch + good, "the line has no bias", "likely",
+              "--fault noise:before=00,after=FF,every=2");
   const std::string garbage = asked(ask, "7F 7E FF EB 75");
   check_cause(garbage + garbage, "wrong line settings:", "likely",
               "--fault truncate:keep=0 --fault noise:before=7F7EFFEB75");
@@ -92,6 +94,20 @@ TEST_CASE("pipelined Modbus TCP requests are no problem") {
             "10:00:00.000 TX 00 01 00 00 00 06 01 03 01 00 00 01\n10:00:00.001 TX 00 02 00 00 00 06 01 03 01 01 00 01\n"
             "10:00:00.030 RX 00 01 00 00 00 05 01 03 02 00 00\n10:00:00.060 RX 00 02 00 00 00 05 01 03 02 5A 64\n")
             .starts_with("Nothing is wrong in 2 exchanges."));
+}
+
+TEST_CASE("a master that pipelines has timed out only if it asks the same again") {
+  const auto followed_by_read_of = [](const std::string& address) {
+    return summary_of(
+        "10:00:00.000 TX 00 01 00 00 00 06 01 03 01 00 00 01\n10:00:00.001 TX 00 02 00 00 00 06 01 03 01 01 00 01\n"
+        "10:00:00.200 TX 00 03 00 00 00 06 01 03 " +
+        address +
+        " 00 01\n"
+        "10:00:00.230 RX 00 01 00 00 00 05 01 03 02 00 00\n10:00:00.260 RX 00 02 00 00 00 05 01 03 02 5A 64\n"
+        "10:00:00.290 RX 00 03 00 00 00 05 01 03 02 5A 64\n");
+  };
+  CHECK(followed_by_read_of("01 03").starts_with("Nothing is wrong in 3 exchanges."));
+  CHECK(followed_by_read_of("01 01").starts_with("Something is wrong in 1 of 3 exchanges:\n  late"));
 }
 
 TEST_CASE("a clean verdict comes only without doubt") {
