@@ -186,7 +186,7 @@ int gauntlet(const GauntletFlags& flags) {
   }
   const auto [status, remark] =
       is_interrupted ? std::pair(128 + runner.interrupted(), std::string("interrupted")) : outcome_of(rows, spec);
-  std::vector<Result> results = to_results(rows);
+  std::vector<Result> results = to_results(preface.value_or(Preface{}), rows);
   if (is_interrupted) results.push_back({"gauntlet", "all faults run", Status::failed, "interrupted"});
   if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
   if (flags.json) print(to_json(preface.value_or(Preface{}), rows, status));

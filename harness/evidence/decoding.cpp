@@ -1,6 +1,7 @@
 #include "harness/evidence/decoding.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace metersim {
@@ -60,6 +61,11 @@ void add_other_codecs(const Codec& codec, std::vector<Decoding>& decodings) {
   }
 }
 
+double without_low_word(double wire) {
+  constexpr std::uint32_t high_word = 0xFFFF0000;
+  return std::bit_cast<float>(std::bit_cast<std::uint32_t>(static_cast<float>(wire)) & high_word);
+}
+
 }  // namespace
 
 double Decoding::apply(const Quantity& quantity, const Serving& serving) const {
@@ -77,6 +83,7 @@ double Decoding::apply(const Quantity& quantity, const Serving& serving) const {
       const bool is_top_bit_set = (std::llround(serving.number / quantity.resolution) & 0x8000) != 0;
       return serving.number - (is_top_bit_set ? 0x10000 * quantity.resolution : 0);
     }
+    case Kind::high_half: return without_low_word(serving.number / quantity.resolution) * quantity.resolution;
     case Kind::value: break;
   }
   return serving.number;
@@ -94,6 +101,9 @@ std::vector<Decoding> decodings_of(const Quantity& quantity) {
   decodings.push_back({.kind = Kind::magnitude, .mistake = "sign lost"});
   if (codec && codec->words == 2 && !codec->is_float())
     decodings.push_back({.kind = Kind::signed_halves, .mistake = "low word read as signed"});
+  // From 128 to 256, where mains voltages lie, the two give the same number.
+  if (codec && codec->type == Type::f32)
+    decodings.push_back({.kind = Kind::high_half, .mistake = "low word or decimals dropped"});
   decodings.push_back({.kind = Kind::zero, .mistake = "turned into 0"});
   return decodings;
 }

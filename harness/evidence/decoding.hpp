@@ -12,6 +12,7 @@ struct Decoding {
     other_codec,    ///< Another byte order, or another type.
     magnitude,      ///< Without its sign.
     signed_halves,  ///< Put together from a low word that is taken as signed.
+    high_half,      ///< A float whose low word is taken as 0. It is less than 1 % too small.
     zero,           ///< A wrong type or order often leaves a float too small to print.
     extended,       ///< A counter that the master carries on past its end, which is right.
   };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/evidence/frozen.hpp"
 #include "harness/evidence/tracing.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
@@ -167,7 +168,9 @@ class ReadingCheck {
 Judgement judge_usual_readings(const OutputLayout& layout) {
   ReadingCheck check(layout, *layout.clean_runs().front());
   check.look_at_clean_run();
-  return check.judgement();
+  const std::vector<std::string> frozen = frozen_readings(layout);
+  if (frozen.empty() || check.has_found_mistakes()) return check.judgement();
+  return {Verdict::stuck, first_few(frozen) + ": the first value is printed again, though newer replies came"};
 }
 
 Judgement judge_unusual_readings(const OutputLayout& layout, const Trial& trial) {

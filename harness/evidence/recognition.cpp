@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/evidence/frozen.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
@@ -101,6 +102,8 @@ Recognition recognition_of(const OutputLayout& layout) {
     warn_of(*field, *shown, clean, recognition.warnings);
   }
   warn_of_unseen(layout, seen, recognition.warnings);
+  for (const std::string& name : frozen_readings(layout))
+    recognition.warnings.push_back(name + " is never updated, even without a fault, so its recovery is not judged.");
   if (!in_order.empty() && !layout.has_field(OutputField::Kind::moving)) {
     recognition.warnings.emplace_back(
         layout.has_field(OutputField::Kind::derived)

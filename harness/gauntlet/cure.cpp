@@ -37,6 +37,7 @@ constexpr auto cures = std::to_array<Cure>({
     {Verdict::wrong_data, "silence", report_missing},
     {Verdict::wrong_data, "",
      "Use a reply only if its header, length and CRC are all correct. Otherwise report no value."},
+    {Verdict::stuck, "the first value", "Store each new reply's value in the variable that is printed."},
     {Verdict::stuck, "it ended", "Keep polling after an error, or exit with a non-zero status."},
     {Verdict::stuck, "disconnect", reconnect},
     {Verdict::stuck, "unplug", reconnect},

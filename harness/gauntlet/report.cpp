@@ -104,7 +104,10 @@ std::string to_json(const Preface& preface, std::span<const GauntletRow> rows, i
   return out + "\n";
 }
 
-std::vector<Result> to_results(std::span<const GauntletRow> rows) {
+std::vector<Result> to_results(const Preface& preface, std::span<const GauntletRow> rows) {
+  // Nobody reads the log of a green CI job, so each pass carries the warnings.
+  const std::vector<std::string>& warnings = preface.recognition.warnings;
+  const std::string remark = warnings.empty() ? "" : "Warning: " + join(warnings, " ");
   std::vector<Result> results;
   for (const GauntletRow& row : rows) {
     Result& result =
@@ -113,6 +116,7 @@ std::vector<Result> to_results(std::span<const GauntletRow> rows) {
     if (row.fails()) result.status = Status::failed;
     const std::string detail = detail_of(row);
     result.message = fmt::format("{}{}{}", name_of(row.verdict), detail.empty() ? "" : ": ", detail);
+    result.remark = remark;
     if (!row.repeat.empty()) result.details = row.repeat + "\n";
     if (row.falls_short) result.details += fmt::format("# Cure: {}\n", cure_for(row));
   }

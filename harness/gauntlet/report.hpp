@@ -14,6 +14,6 @@ std::string to_table(std::span<const GauntletRow> rows, bool repeats_all, bool c
 std::string to_json(const Preface& preface, std::span<const GauntletRow> rows, int exit_status);
 
 /// A known failure is skipped, like a fault that is not applicable.
-std::vector<Result> to_results(std::span<const GauntletRow> rows);
+std::vector<Result> to_results(const Preface& preface, std::span<const GauntletRow> rows);
 
 }  // namespace metersim

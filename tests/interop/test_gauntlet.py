@@ -68,6 +68,15 @@ def test_verdicts(metersim, tmp_path, fault, on_timeout, verdict, detail, status
     assert (case.find("failure") is not None) == (status == 1 or verdict == "not judged")
 
 
+def test_a_pass_in_junit_carries_the_warnings(metersim, tmp_path):
+    mislabelled = MASTER.replace('read("voltage_b", 2)', 'read("voltage_b", 0)')
+    mislabelled = mislabelled.replace('read("voltage_a", 0)', 'read("voltage_a", 2)')
+    metersim("gauntlet", "ohr-d23", "--readings", "usual", "--junit", "r.xml", "--",
+             sys.executable, "-c", mislabelled, "pass")
+    remark = ElementTree.parse(tmp_path / "r.xml").findtext(".//testcase/system-out")
+    assert "voltage_b is shown under the name voltage_a" in remark
+
+
 def test_the_line_under_a_row_repeats_it(metersim):
     result = metersim("gauntlet", "ohr-d23", "--set", "voltage_a=2*(50+1)", "--fault", "late:nth=1",
                       *master("print('it\\'s $late')"))

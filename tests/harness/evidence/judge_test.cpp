@@ -94,6 +94,35 @@ TEST_CASE("a frozen number is not fresh when the reading comes back to it") {
         Verdict::stuck);
 }
 
+TEST_CASE("a value that never changes in a clean run is stuck, unless the newer ones are shown too") {
+  // It prints the pattern with {0} for the first value of a run, and {1} for the latest.
+  const auto printing = [](const std::string& pattern, std::size_t polls) {
+    auto print = [=, first = 0.0, poll = std::size_t{0}](const Polled& values) mutable {
+      if (poll++ % polls == 0) first = values[0].value_or(0);
+      return fmt::format(fmt::runtime(pattern), first, values[0].value_or(0));
+    };
+    return FakeMaster{.reads = {voltage}, .print = print, .polls = polls}.with(Readings::usual);
+  };
+  CHECK(printing("volts {0:.2f}\n", 5) ==
+        "STUCK: voltage_a: the first value is printed again, though newer replies came");
+  CHECK(printing("volts {0:.2f}\n", 2) == "read correctly: voltage_a");
+  CHECK(printing("first {0:.2f} now {1:.2f}\n", 5) == "read correctly: voltage_a");
+}
+
+TEST_CASE("a float without its low word is misread") {
+  const auto high_word = [](ByteView data) { return std::bit_cast<float>(both_words(data) & 0xFFFF0000); };
+  FakeMaster master = reading("03 20 00 00 02", high_word, "ddsu666");
+  master.print = lines("voltage {1:.2f}");
+  CHECK_CONTAINS(master.with(Readings::usual), "MISREAD: voltage: low word or decimals dropped");
+}
+
+TEST_CASE("a float that is cut to whole volts has not lost its low word") {
+  const auto cut = [](ByteView data) { return std::floor(std::bit_cast<float>(both_words(data))); };
+  FakeMaster master = reading("03 20 00 00 02", cut, "ddsu666");
+  master.print = lines("voltage {1:.0f}");
+  CHECK(master.with(Readings::usual) == "read correctly: voltage");
+}
+
 TEST_CASE("another status word does not hide a wrong value, and a message is named") {
   const auto under_silence = [](const std::string& failed) {
     const auto print = [failed](const Polled& values) {
