@@ -16,6 +16,8 @@ void MasterFlags::add_to(const Command& command, const std::string& timeout_help
   command.option("--timeout", "SECONDS", timeout, timeout_help);
   command.option("--readings", "KIND", readings,
                  readings_help + ". KIND is usual, negative, large or rolling (counters roll over)");
+  // The first, "steady", is what a run without the flag has.
+  command.offer("--readings", [] { return std::vector(readings_names.begin() + 1, readings_names.end()); });
   command.flag("--no-preload", no_preload,
                "Do not preload the library that lets parity, RTS and RS-485 calls work on the pty");
   command.group("Output").option("--junit", "FILE", junit, "Write a JUnit XML report");

@@ -172,6 +172,7 @@ void add_profile_import(const Command& profile) {
                 "Read WORD in the type column as TYPE, as in Analog=i16/10; repeatable");
   values.option("--order", "ORDER", flags->order,
                 "Byte order for rows that name none: ABCD (default), CDAB, BADC or DCBA");
+  values.offer("--order", [] { return std::vector(order_names.begin(), order_names.end()); });
   values.option("--scale", "WAY", flags->scale,
                 "Whether a factor such as 10 multiplies or divides the raw register value: "
                 "multiplies or divides; default: detected");

@@ -67,6 +67,8 @@ def test_the_manual_page_has_every_command_flag_and_example(helps):
     ("serve --rea", ["--real-line", "--ready-file"]),
     ("gauntlet --sta", ["--start"]),  # It knows --state only to refuse it.
     ("run --quiet ohr-", ["ohr-c800", "ohr-d23"]),
+    ("gauntlet --readings r", ["rolling"]),
+    ("profile import t.csv --order C", ["CDAB"]),
     ("check dw", ["dw8"]),
     ("check --via rt", ["rtu-tcp"]),
     ("decode --format ev", ["evcc"]),
