@@ -71,10 +71,10 @@ void declare(CLI::App& app, const Definition& command, const std::vector<std::st
   }
 }
 
-const Definition& deepest_given(const CLI::App& app, const Definition& command) {
+const Definition* deepest_given(const CLI::App& app, const Definition* command) {
   const std::vector<CLI::App*> given = app.get_subcommands();
   if (given.empty()) return command;
-  return deepest_given(*given.back(), *command.subcommand(given.back()->get_name()));
+  return deepest_given(*given.back(), command->subcommand(given.back()->get_name()));
 }
 
 /// Throws for a habit from another tool. Moves the master's command out of the arguments.
@@ -109,15 +109,15 @@ Invocation parse_arguments(const Definition& root, std::vector<std::string> argu
   try {
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    return {Invocation::Kind::help, &deepest_given(app, root)};
+    return {Invocation::Kind::help, deepest_given(app, &root)};
   } catch (const CLI::CallForVersion&) {
     return {Invocation::Kind::version, &root};
   } catch (const CLI::ParseError& error) {
-    const Definition& given = deepest_given(app, root);
+    const Definition& given = *deepest_given(app, &root);
     const std::vector<std::string> extras = app.remaining(true);
     throw usage_error(given, extras.empty() ? error.what() : describe_extra(given, extras.front()));
   }
-  return {Invocation::Kind::run, &deepest_given(app, root)};
+  return {Invocation::Kind::run, deepest_given(app, &root)};
 }
 
 }  // namespace metersim::cli

@@ -10,7 +10,7 @@ namespace {
 using Arguments = std::span<const std::string>;
 
 /// An empty word is most likely a shell variable that was not set, and must not come to mean every meter.
-const std::string& meter_named(const std::string& word) {
+std::string meter_named(const std::string& word) {
   if (word.empty()) throw InputError("the meter's name is empty");
   return word;
 }
