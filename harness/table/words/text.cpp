@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <unordered_map>
 
 #include "harness/output/regex.hpp"
 #include "sim/base/encoding.hpp"
@@ -14,20 +15,23 @@ namespace {
 constexpr std::array<std::string_view, 12> blanks{
     std::string_view("\0", 1), " ", "\t", "\r", "\n", "\f", "\u00A0", "\u3000", "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 24> plain_forms{
-    {{"\u00AD", ""}, {"\u00A0", " "}, {"\u3000", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u200B", ""},
-     {"\uFEFF", ""}, {"\u2212", "-"}, {"\u2013", "-"}, {"\u2014", "-"}, {"\u301C", "~"}, {"…", "..."},
-     {"×", "*"},     {"÷", "/"},      {"、", ";"},     {"【", "["},     {"】", "]"},     {"ä", "ae"},
-     {"ö", "oe"},    {"ü", "ue"},     {"Ä", "Ae"},     {"Ö", "Oe"},     {"Ü", "Ue"},     {"ß", "ss"}}};
+const std::unordered_map<std::string_view, std::string_view>& plain_forms() {
+  static const std::unordered_map<std::string_view, std::string_view> forms{
+      {"\u00AD", ""}, {"\u00A0", " "}, {"\u3000", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u200B", ""},
+      {"\uFEFF", ""}, {"\u2212", "-"}, {"\u2013", "-"}, {"\u2014", "-"}, {"\u301C", "~"}, {"…", "..."},
+      {"×", "*"},     {"÷", "/"},      {"、", ";"},     {"【", "["},     {"】", "]"},     {"ä", "ae"},
+      {"ö", "oe"},    {"ü", "ue"},     {"Ä", "Ae"},     {"Ö", "Oe"},     {"Ü", "Ue"},     {"ß", "ss"}};
+  return forms;
+}
 
 std::string fold_character(std::string_view character) {
+  if (character.size() == 1) return std::string(character);
   if (character.size() == 3 && character[0] == '\xEF') {
     const int code = 0xF000 | (character[1] & 0x3F) << 6 | (character[2] & 0x3F);
     if (code >= 0xFF01 && code <= 0xFF5E) return {static_cast<char>(code - 0xFEE0)};
   }
-  for (const auto& [fancy, plain] : plain_forms) {
-    if (fancy == character) return std::string(plain);
-  }
+  const auto form = plain_forms().find(character);
+  if (form != plain_forms().end()) return std::string(form->second);
   // The letters of U+00C0 to U+00FF lose their accents, and combining accents go.
   constexpr std::string_view latin = "AAAAAAACEEEEIIIIDNOOOOO*OUUUUYTsaaaaaaaceeeeiiiidnooooo/ouuuuyty";
   if (character.size() == 2 && character[0] == '\xC3') return {latin[character[1] & 0x3F]};
@@ -56,8 +60,9 @@ std::string_view strip(std::string_view text) {
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
     for (const std::string_view blank : blanks) {
-      if (text.starts_with(blank)) text.remove_prefix(blank.size());
-      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+      // Every way of reading a cell strips it again, and one byte rules out nearly every blank.
+      if (text.starts_with(blank.front()) && text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank.back()) && text.ends_with(blank)) text.remove_suffix(blank.size());
     }
   }
   return text;
@@ -68,9 +73,9 @@ std::string fold(std::string_view text) {
   std::string out;
   for (text = strip(text); !text.empty();) {
     const std::size_t size = std::max<std::size_t>(1, utf8_character_size(text));
-    const bool is_umlaut =
-        text.starts_with("\u0308") && !out.empty() && mentions(out.substr(out.size() - 1), "a|o|u|A|O|U");
-    out += is_umlaut ? "e" : fold_character(text.substr(0, size));
+    const std::string_view character = text.substr(0, size);
+    const bool is_umlaut = character == "\u0308" && !out.empty() && mentions(out.substr(out.size() - 1), "a|o|u|A|O|U");
+    out += is_umlaut ? "e" : fold_character(character);
     text.remove_prefix(size);
   }
   return printable(out);
