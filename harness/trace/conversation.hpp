@@ -1,34 +1,30 @@
 #pragma once
 
-#include <deque>
 #include <memory>
 
-#include "harness/trace/open_exchange.hpp"
+#include "harness/trace/open_requests.hpp"
 #include "harness/trace/shapes.hpp"
 
 namespace metersim {
 
-/// Gives the bytes that a device sent on one stream to the requests that they belong to.
+/// Cuts the bytes that a device sent on one stream into echoes, frames and gaps. `OpenRequests` finds their requests.
 class Conversation {
  public:
-  /// How many further requests a reply may come after and still be found.
-  static constexpr std::uint64_t late_window = 64;
-
-  explicit Conversation(const Dialects& dialects) : dialects_(dialects) {}
+  explicit Conversation(const Dialects& dialects) : dialects_(dialects), open_(dialects) {}
 
   /// The exchange that received bytes go to, or null.
-  [[nodiscard]] OpenExchange* current() const { return unread_ ? open_.back().get() : nullptr; }
+  [[nodiscard]] OpenExchange* current() const { return unread_ ? open_.newest().get() : nullptr; }
   /// Reads what the current exchange received, and makes `next` current.
   void begin(std::shared_ptr<OpenExchange> next);
   /// Requests of earlier streams that got nothing. If the master has reopened its port, their replies come here.
-  void inherit(std::vector<std::shared_ptr<OpenExchange>> unheard) { inherited_ = std::move(unheard); }
+  void inherit(std::vector<std::shared_ptr<OpenExchange>> unheard) { open_.inherit(std::move(unheard)); }
   /// Gives what the current exchange has received to its owners. Nothing can be added to it afterwards.
   void read_current();
   /// Closes the oldest exchange.
   void give_up_oldest();
   void close_all();
   /// Whether a request before the current one could still get its reply.
-  [[nodiscard]] bool has_earlier_waiting() const;
+  [[nodiscard]] bool has_earlier_waiting() const { return open_.has_earlier_waiting(); }
   [[nodiscard]] bool empty() const { return open_.empty(); }
 
  private:
@@ -41,16 +37,6 @@ class Conversation {
     [[nodiscard]] std::size_t end() const { return offset + size; }
   };
 
-  /// A valid frame that the device sent.
-  struct Reply {
-    ByteView bytes;
-    Message message;
-    std::uint64_t began_in = 0;  ///< The turn in which its first byte came.
-    std::size_t last_chunk = 0;  ///< The chunk of the current exchange that holds its last byte.
-    bool is_split = false;
-    Duration longest_pause{};
-  };
-
   /// Bytes that made no frame by the next request, and may be the start of one.
   struct Tail {
     Bytes bytes;
@@ -58,7 +44,6 @@ class Conversation {
     std::size_t offset = 0;                ///< and where.
   };
 
-  // Cutting what the current exchange received into echoes, frames and gaps.
   void find_frames(std::size_t offset);
   std::size_t continue_tail();
   void settle_tail();
@@ -67,28 +52,12 @@ class Conversation {
   [[nodiscard]] std::size_t size_despite_length_field(std::size_t offset) const;
   std::size_t take_request_at(std::size_t offset);
 
-  // Finding the request that each belongs to.
-  void attribute(const Reply& reply, OpenExchange& holder, std::size_t offset);
-  [[nodiscard]] OpenExchange* find_asker(const Reply& reply) const;
-  [[nodiscard]] OpenExchange* find_inherited(const Reply& reply) const;
-  [[nodiscard]] bool still_waits(const OpenExchange& exchange) const;
-  [[nodiscard]] bool suits(const OpenExchange& exchange, const Reply& reply) const;
-  [[nodiscard]] OpenExchange* find_original(const Reply& copy) const;
-  [[nodiscard]] OpenExchange* find_transaction(ByteView start) const;
-  void accept(OpenExchange& owner, const Reply& reply);
-  void note_pipelining(Recorded& overtaken);
-  void reject(OpenExchange& owner, const Reply& reply) const;
-  void explain_gap(OpenExchange& holder, ByteView bytes, std::size_t offset);
-
   [[nodiscard]] std::size_t chunk_at(std::size_t offset) const;
   [[nodiscard]] Duration longest_pause(std::size_t first_chunk, std::size_t last_chunk) const;
 
   const Dialects& dialects_;
-  std::deque<std::shared_ptr<OpenExchange>> open_;
-  std::vector<std::shared_ptr<OpenExchange>> inherited_;
-  std::uint64_t turn_ = 0;
+  OpenRequests open_;
   bool unread_ = false;
-  bool master_pipelines_ = false;
   Bytes received_;
   std::vector<std::size_t> chunk_ends_;  ///< In received_.
   std::vector<Span> frames_;

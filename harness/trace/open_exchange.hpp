@@ -22,6 +22,10 @@ struct OpenExchange {
   }
   [[nodiscard]] const Framing& framing() const { return *recorded.framing; }
   void note_wrong_reply() { state = std::max(state, State::misanswered); }
+  /// Playback must give each MBAP header among the received bytes the transaction id of its owner's live request.
+  void note_header(std::size_t offset, const OpenExchange& owner) {
+    if (owner.framing().has_transaction_ids) recorded.headers.push_back({offset, owner.recorded.number});
+  }
 
   Recorded recorded;
   std::optional<Message> request;

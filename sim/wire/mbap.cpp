@@ -120,6 +120,11 @@ bool same_transaction(ByteView a, ByteView b) {
   return a.size() >= ids_size && b.size() >= ids_size && same_bytes(a.first(ids_size), b.first(ids_size));
 }
 
+bool same_but_for_transaction(ByteView a, ByteView b) {
+  constexpr std::size_t id_size = 2;
+  return a.size() > id_size && b.size() > id_size && same_bytes(a.subspan(id_size), b.subspan(id_size));
+}
+
 }  // namespace mbap
 
 constinit const Framing& framings::mbap = mbap::mbap_framing;

@@ -30,4 +30,7 @@ bool may_be_unfinished(ByteView start);
 /// Whether both start with the same transaction id and protocol id.
 bool same_transaction(ByteView a, ByteView b);
 
+/// Whether the frames are equal after their transaction ids, as a request and its retry are.
+bool same_but_for_transaction(ByteView a, ByteView b);
+
 }  // namespace metersim::mbap
