@@ -45,7 +45,7 @@ Judgement Judge::of_usual_readings() const {
   for (const Transcript* run : layout_.clean_runs()) {
     if (const auto judgement = by_its_end(run->trial())) return *judgement;
   }
-  return judge_usual_readings(layout_);
+  return judge_usual_readings(layout_, pace_);
 }
 
 Judgement Judge::of_unusual_readings(const Trial& trial) const {

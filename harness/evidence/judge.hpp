@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/evidence/recognition.hpp"
 #include "harness/evidence/recovery.hpp"
 #include "harness/evidence/remarks.hpp"
 #include "harness/evidence/verdict.hpp"
@@ -12,6 +13,7 @@ class Judge {
   /// `layout` must outlive it. `recover_within` is how long a daemon may take to show fresh values again.
   Judge(const OutputLayout& layout, Duration recover_within);
 
+  [[nodiscard]] Recognition recognition() const { return recognition_of(layout_, pace_); }
   [[nodiscard]] Judgement of_usual_readings() const;
   [[nodiscard]] Judgement of_unusual_readings(const Trial& trial) const;
   [[nodiscard]] Judgement of_fault(const Trial& trial) const;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/evidence/frozen.hpp"
 #include "harness/evidence/tracing.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
@@ -165,10 +164,10 @@ class ReadingCheck {
 
 }  // namespace
 
-Judgement judge_usual_readings(const OutputLayout& layout) {
+Judgement judge_usual_readings(const OutputLayout& layout, const Pace& pace) {
   ReadingCheck check(layout, *layout.clean_runs().front());
   check.look_at_clean_run();
-  const std::vector<std::string> frozen = frozen_readings(layout);
+  const std::vector<std::string>& frozen = pace.frozen_readings();
   if (frozen.empty() || check.has_found_mistakes()) return check.judgement();
   return {Verdict::stuck, first_few(frozen) + ": the first value is printed again, though newer replies came"};
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/evidence/frozen.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
@@ -82,7 +81,7 @@ void warn_of_unseen(const OutputLayout& layout, const std::set<std::string>& see
 
 }  // namespace
 
-Recognition recognition_of(const OutputLayout& layout) {
+Recognition recognition_of(const OutputLayout& layout, const Pace& pace) {
   const Trial& clean = layout.clean();
   std::map<std::pair<Source, const Shown*>, const OutputField*> in_order;
   std::set<std::string> seen;
@@ -102,7 +101,7 @@ Recognition recognition_of(const OutputLayout& layout) {
     warn_of(*field, *shown, clean, recognition.warnings);
   }
   warn_of_unseen(layout, seen, recognition.warnings);
-  for (const std::string& name : frozen_readings(layout))
+  for (const std::string& name : pace.frozen_readings())
     recognition.warnings.push_back(name + " is never updated, even without a fault, so its recovery is not judged.");
   if (!in_order.empty() && !layout.has_field(OutputField::Kind::moving)) {
     recognition.warnings.emplace_back(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/evidence/layout.hpp"
+#include "harness/evidence/recovery.hpp"
 
 namespace metersim {
 
@@ -19,6 +19,6 @@ struct Recognition {
   std::vector<std::string> warnings;
 };
 
-Recognition recognition_of(const OutputLayout& layout);
+Recognition recognition_of(const OutputLayout& layout, const Pace& pace);
 
 }  // namespace metersim

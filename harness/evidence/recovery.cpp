@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/evidence/frozen.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
@@ -9,32 +10,6 @@ namespace metersim {
 namespace {
 
 constexpr std::size_t patience_in_polls = 3;
-
-/// What one field showed in one run.
-struct Showing {
-  std::size_t values = 0;  ///< Not counting one that is shown again.
-  std::size_t least_lag = SIZE_MAX;
-  const Serving* last = nullptr;
-  std::set<std::string_view> texts;
-};
-
-bool is_delivered(const Sighting& sighting) {
-  return sighting.serving != nullptr && sighting.serving->fate == Serving::Fate::delivered;
-}
-
-std::map<const OutputField*, Showing> showings_in(const Tracing& tracing) {
-  std::map<const OutputField*, Showing> showings;
-  for (const Sighting& sighting : tracing.sightings) {
-    Showing& showing = showings[sighting.field];
-    showing.texts.insert(sighting.sample.shown->text);
-    const bool can_be_traced = sighting.field->kind == OutputField::Kind::moving;
-    if (!can_be_traced || (is_delivered(sighting) && sighting.serving != showing.last)) ++showing.values;
-    if (!is_delivered(sighting)) continue;
-    showing.last = sighting.serving;
-    showing.least_lag = std::min(showing.least_lag, sighting.lag);
-  }
-  return showings;
-}
 
 bool is_shown_to_the_end(const OutputField& field, const Showing& showing, const Transcript& run, bool is_daemon) {
   const std::size_t least_polls = is_daemon ? 2 : patience_in_polls + 1;
@@ -117,8 +92,9 @@ Duration poll_period(const Trial& trial) {
 }
 
 Pace::Pace(const OutputLayout& layout) : layout_(layout) {
+  std::vector<Showings> clean;
   for (const Transcript* run : layout.clean_runs()) {
-    auto showings = showings_in(trace(layout, *run));
+    Showings& showings = clean.emplace_back(showings_in(trace(layout, *run)));
     for (const auto& [key, place] : layout.places()) {
       for (const OutputField& field : place.fields) {
         if (!field.is_judged()) continue;
@@ -130,6 +106,7 @@ Pace::Pace(const OutputLayout& layout) : layout_(layout) {
       }
     }
   }
+  frozen_ = find_frozen_readings(layout, clean);
 }
 
 bool Pace::has_unwatched_changes() const {
@@ -164,7 +141,7 @@ Pace::FreshTimes Pace::fresh_times(const Trial& trial, const Tracing& tracing) c
   }
   for (const Sighting& sighting : tracing.sightings) {
     const auto fresh = times.find({sighting.source, sighting.field->name});
-    if (fresh == times.end() || !is_delivered(sighting)) continue;
+    if (fresh == times.end() || !sighting.is_delivered()) continue;
     const Instant served = trial.turns[sighting.serving->turn].at;
     if (served > disturbance.end && sighting.lag <= habits_.at(sighting.field).second.lag) fresh->second.insert(served);
   }

@@ -12,6 +12,8 @@ struct Sighting {
   const Serving* serving = nullptr;  ///< Null for a field without ties, or a value that is left from an earlier run.
   const Tie* tie = nullptr;          ///< With a serving.
   std::size_t lag = 0;               ///< How many later replies could have taken its place by then.
+
+  [[nodiscard]] bool is_delivered() const { return serving != nullptr && serving->fate == Serving::Fate::delivered; }
 };
 
 /// A number in a judged place that none of the fields there explains.

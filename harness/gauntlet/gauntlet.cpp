@@ -53,7 +53,7 @@ std::optional<Preface> Gauntlet::prepare() {
   for (const PlannedFault& fault : plan.faults) {
     if (!is_skipped(fault.text)) add_fault_row(fault);
   }
-  Preface preface{recognition_of(layout), baseline_.notes};
+  Preface preface{judge_->recognition(), baseline_.notes};
   warn_of_idle_sources(spec_.watch, layout.clean(), preface.recognition);
   preface.notes.insert(preface.notes.end(), plan.notes.begin(), plan.notes.end());
   return preface;

@@ -37,8 +37,8 @@ void master_output(std::string_view input) {
   for (const int series : {0, 1, 2, 0}) trials.push_back(trial_that_prints(clean, series));
   const OutputLayout layout(std::move(trials),
                             input.size() % 3 == 0 ? std::optional(Regex(R"((\S+) (\S*))")) : std::nullopt, is_daemon);
-  recognition_of(layout);
   const Judge judge(layout, std::chrono::seconds(1));
+  static_cast<void>(judge.recognition());
   static_cast<void>(judge.of_usual_readings());
   Trial faulty = trial_that_prints(input.substr(clean.size(), 400), 0);
   static_cast<void>(judge.of_unusual_readings(faulty));

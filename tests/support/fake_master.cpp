@@ -93,6 +93,11 @@ std::unique_ptr<OutputLayout> FakeMaster::learn() const {
   return layout;
 }
 
+Recognition FakeMaster::recognition() const {
+  const auto layout = learn();
+  return Judge(*layout, recover_within).recognition();
+}
+
 std::string FakeMaster::under(const std::string& fault) const {
   const auto layout = learn();
   if (layout->places().empty()) return "nothing is recognised";

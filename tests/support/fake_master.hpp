@@ -42,6 +42,7 @@ struct FakeMaster {
 
   [[nodiscard]] Trial run(Readings readings, std::uint64_t series, const std::string& fault = "") const;
   [[nodiscard]] std::unique_ptr<OutputLayout> learn() const;
+  [[nodiscard]] Recognition recognition() const;
   /// "VERDICT: detail"
   [[nodiscard]] std::string under(const std::string& fault) const;
   [[nodiscard]] std::string with(Readings readings) const;

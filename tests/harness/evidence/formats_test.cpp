@@ -84,9 +84,9 @@ TEST_CASE("each habit earns its verdict in each format") {
       CAPTURE(mode);
       FakeMaster master{.print = format, .is_buffered = mode == "buffered", .is_daemon = mode == "daemon"};
       const auto layout = master.learn();
-      CHECK(recognition_of(*layout).fields.size() == 3);
-      CHECK(recognition_of(*layout).warnings.empty());
       const Judge judge(*layout, std::chrono::milliseconds(450));
+      CHECK(judge.recognition().fields.size() == 3);
+      CHECK(judge.recognition().warnings.empty());
       CHECK(judge.of_fault(master.run(Readings::usual, 1, "delay:ms=5,nth=4")).verdict == Verdict::recovered);
       CHECK(judge.of_unusual_readings(master.run(Readings::negative, 1)).verdict == Verdict::read_correctly);
       for (const auto& entry : verdicts) {

@@ -250,7 +250,7 @@ TEST_CASE("an odd factor is a warning") {
   const auto warnings = [](double factor) {
     const auto layout = reading(voltage, [factor](ByteView data) { return both_words(data) * factor; }).learn();
     REQUIRE(layout->has_field(OutputField::Kind::moving));
-    return join(recognition_of(*layout).warnings, "\n");
+    return join(recognition_of(*layout, Pace(*layout)).warnings, "\n");
   };
   for (const double factor : {0.01, 1.0, 10.0, 0.00001}) CHECK(warnings(factor).empty());
   CHECK_CONTAINS(warnings(0.1), "voltage_a is shown multiplied by 10.");
@@ -288,7 +288,7 @@ TEST_CASE("a master that reads only a setting is judged where it names it") {
   master.habit = Habit::prints_zero;
   for (const char* pattern : {"version 1 rate 1000\n[2308]: {1}", "up 1 ratio {1}"}) {
     master.print = lines(pattern);
-    CHECK(recognition_of(*master.learn()).fields.size() == 1);
+    CHECK(master.recognition().fields.size() == 1);
     CHECK(master.under("silence") == "WRONG DATA: ct_ratio: expected 1, got 0");
   }
   master.print = lines("done 1");
@@ -304,7 +304,7 @@ TEST_CASE("a register that is also shown as signed is one value") {
     };
     return line(1536, both >> 16) + line(1537, both & 0xFFFF);
   };
-  CHECK(recognition_of(*master.learn()).fields.size() == 1);
+  CHECK(master.recognition().fields.size() == 1);
   CHECK(master.with(Readings::rolling) == "read correctly: energy_active_import");
 }
 
@@ -329,7 +329,7 @@ TEST_CASE("among many random numbers, only the readings are tied") {
                           9 * random.fraction());
     return text;
   };
-  CHECK(recognition_of(*master.learn()).fields.size() == 3);
+  CHECK(master.recognition().fields.size() == 3);
 }
 
 TEST_CASE("rounded readings are tied") {
@@ -339,7 +339,7 @@ TEST_CASE("rounded readings are tied") {
       return fmt::format("{} V {:.0f} V {:.2f}\n", static_cast<int>(values[0].value_or(0)), values[1].value_or(0),
                          values[2].value_or(0));
     };
-    CHECK(recognition_of(*master.learn()).fields.size() == 3);
+    CHECK(master.recognition().fields.size() == 3);
     CHECK(master.under("silence:nth=3").starts_with("WRONG DATA"));
   }
 }
