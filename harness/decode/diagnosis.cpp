@@ -57,7 +57,7 @@ Found short_timeout(const Symptoms& all) {
     return found;
   }
   // A quick next request may also be another connection's, in a log that does not name them.
-  const bool did_wait = late.first->exchange.master_gave_up || *all.shortest_wait >= std::chrono::milliseconds(100);
+  const bool did_wait = late.first->exchange.master_gave_up || *all.shortest_wait >= shortest_usual_timeout;
   found.certainty = did_wait ? by_count(late, Certainty::sure) : Certainty::possible;
   found.evidence = fmt::format("the master stopped waiting after as little as {}, and replies took up to {}",
                                latency_text(*all.shortest_wait), latency_text(*all.slowest_late));

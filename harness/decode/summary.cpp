@@ -130,6 +130,12 @@ std::vector<std::string> Summary::reservations(const Reading& reading) const {
       "frames were read in a way that the log does not prove");
   if (symptoms_.requests == 0)
     all.emplace_back("the trace shows no request, so a wrong or missing reply would not show");
+  if (symptoms_.slow_in_pipeline != 0) {
+    all.push_back(fmt::format(
+        "{} took up to {}, and the master sends several requests at once, so a timeout would not show; check that its "
+        "timeout is longer",
+        counted(symptoms_.slow_in_pipeline, "reply", "replies"), latency_text(symptoms_.slowest_in_pipeline)));
+  }
   const bool may_be_one_sided = symptoms_.received == 0 && symptoms_.given_up == 0 && symptoms_.of(Anomaly::no_reply);
   if (!reading.may_be_an_excerpt) return all;
   if (may_be_one_sided) {

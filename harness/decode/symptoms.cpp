@@ -37,6 +37,7 @@ void Symptoms::add(const Decoded& decoded) {
   if (!exchange.received.chunks.empty() || exchange.is_incomplete) ++received;
   if (exchange.master_gave_up || exchange.received.hangup) ++given_up;
   add_range(decoded);
+  add_pipelined(exchange);
   if (!decoded.has_problem()) return;
 
   problems.add(decoded);
@@ -92,6 +93,14 @@ void Symptoms::add_line_symptoms(const Decoded& decoded) {
   const bool is_text = std::ranges::all_of(
       bytes, [](std::uint8_t byte) { return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n'; });
   if (!is_text && stray.before.size() >= 4 && exchange.request_is_valid) garbage.add(decoded);
+}
+
+void Symptoms::add_pipelined(const Recorded& exchange) {
+  const bool is_excused = exchange.anomalies.has(Anomaly::late) && !exchange.problems().has(Anomaly::late);
+  const Duration latency = exchange.latency.value_or(Duration::zero());
+  if (!is_excused || latency <= shortest_usual_timeout) return;
+  ++slow_in_pipeline;
+  slowest_in_pipeline = std::max(slowest_in_pipeline, latency);
 }
 
 void Symptoms::add_range(const Decoded& decoded) {

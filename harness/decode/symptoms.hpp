@@ -6,6 +6,9 @@
 
 namespace metersim {
 
+/// Few masters are set to give up on a reply sooner.
+inline constexpr Duration shortest_usual_timeout = std::chrono::milliseconds(100);
+
 /// An exchange that is kept as an example.
 struct Specimen {
   Recorded exchange;
@@ -65,10 +68,14 @@ struct Symptoms {
   Symptom in_other_table;     ///< The meter's profile has the value in the other table.
   std::optional<Duration> slowest_late;
   std::optional<Duration> shortest_wait;  ///< For a reply that then came late.
+  /// Slow replies to a master that sends several requests at once. Its next request does not show that it gave up.
+  std::uint64_t slow_in_pipeline = 0;
+  Duration slowest_in_pipeline{};
   std::map<RangeKey, RangeOutcome> ranges;
 
  private:
   void add_line_symptoms(const Decoded& decoded);
+  void add_pipelined(const Recorded& exchange);
   void add_range(const Decoded& decoded);
 };
 

@@ -96,7 +96,7 @@ TEST_CASE("pipelined Modbus TCP requests are no problem") {
             .starts_with("Nothing is wrong in 2 exchanges."));
 }
 
-TEST_CASE("a master that pipelines has timed out only if it asks the same again") {
+TEST_CASE("a master that pipelines has surely timed out only if it asks the same again") {
   const auto followed_by_read_of = [](const std::string& address) {
     return summary_of(
         "10:00:00.000 TX 00 01 00 00 00 06 01 03 01 00 00 01\n10:00:00.001 TX 00 02 00 00 00 06 01 03 01 01 00 01\n"
@@ -106,7 +106,8 @@ TEST_CASE("a master that pipelines has timed out only if it asks the same again"
         "10:00:00.230 RX 00 01 00 00 00 05 01 03 02 00 00\n10:00:00.260 RX 00 02 00 00 00 05 01 03 02 5A 64\n"
         "10:00:00.290 RX 00 03 00 00 00 05 01 03 02 5A 64\n");
   };
-  CHECK(followed_by_read_of("01 03").starts_with("Nothing is wrong in 3 exchanges."));
+  CHECK(followed_by_read_of("01 03").starts_with(
+      "No fault shows in 3 exchanges, but this is in doubt:\n  2 replies took up to 259.0 ms, and the master sends"));
   CHECK(followed_by_read_of("01 01").starts_with("Something is wrong in 1 of 3 exchanges:\n  late"));
 }
 
