@@ -46,6 +46,9 @@ Candidates candidates_after(const Definition& root, std::span<const std::string>
     }
   }
   if (awaits_value != nullptr) return values_of(*awaits_value);
+  // Bash also ends a word at the marks inside a value, as in delay:ms=50 and sdm630@2.
+  const bool is_inside_value = !words.empty() && (words.back() == ":" || words.back() == "=" || words.back() == "@");
+  if (is_inside_value) return {};
   return wants_flag ? long_flags_of(*command) : arguments_of(*command);
 }
 

@@ -13,6 +13,7 @@
 #include "sim/bench/clock.hpp"
 #include "sim/control/http.hpp"
 #include "sim/control/limits.hpp"
+#include "sim/fault/fault.hpp"
 
 namespace metersim::cli {
 namespace {
@@ -286,8 +287,13 @@ void add_ctl(const Command& root) {
                 "[METER] [UNIT:]NAME=VALUE...; VALUE is a number in engineering units, a formula, "
                 "nan, inf or raw:HEX. An empty VALUE releases the value");
   setter.option("--release", "[UNIT:]NAME", flags->release, "Stop holding this value; repeatable");
-  add("fault", "Add, list or remove faults", fault, "delay:ms=1500,nth=2")
-      .option("WHAT", "", flags->words, "KIND[:KEY=VALUE,...] to add a fault, list (default), clear, or remove ID");
+  const Command injector = add("fault", "Add, list or remove faults", fault, "delay:ms=1500,nth=2");
+  injector.option("WHAT", "", flags->words, "KIND[:KEY=VALUE,...] to add a fault, list (default), clear, or remove ID");
+  injector.offer("WHAT", [] {
+    std::vector<std::string_view> words = fault_names();
+    words.insert(words.end(), {"list", "clear", "remove"});
+    return words;
+  });
   add("clock", "Show the meters' clock, advance it, or set its speed", clock, "advance 1h")
       .option("WHAT", "", flags->words, "A time to advance by (90s, 15m, 1h, 2d), or a speed (frozen, real, 60x)");
   const Command reader = add("journal", "Print the recent requests and replies, oldest first", journal, "--follow");

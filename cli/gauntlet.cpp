@@ -227,6 +227,7 @@ void add_gauntlet(const Command& root) {
   rows.option("--write-known", "FILE", flags->write_known,
               "Accept this run's failures, and write them to a file for --known");
   rows.option("--require", "recovered", flags->require, "Also fail a row whose verdict is \"failed safely\"");
+  rows.offer("--require", [] { return std::vector<std::string_view>{"recovered"}; });
   const Command output = command.group("Output");
   output.flag("--json", flags->json, "Print the report as JSON");
   output.flag("-q,--quiet", flags->quiet, "Do not print progress");

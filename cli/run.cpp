@@ -112,6 +112,7 @@ void add_run(const Command& root) {
                "Fail on any finding (a mistake of the master) that no injected fault caused");
   verdict.option("--allow", "REASON", flags->demands.allowed,
                  "Exclude this kind of finding, such as half_read, from --strict; repeatable");
+  verdict.offer("--allow", finding_names);
   verdict.flag("--expect-traffic", flags->demands.traffic,
                "Fail if no request reached a meter, a fault never fired or a timed command never ran");
   verdict.option("--expect-read", "[UNIT:]NAME", flags->demands.reads,

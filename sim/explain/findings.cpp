@@ -50,6 +50,14 @@ std::string_view heading_of(Incident incident) {
   return {};
 }
 
+std::vector<Cause> all_findings() {
+  std::vector<Cause> causes;
+  for (std::size_t i = 0; i < rule_names.size(); ++i) causes.emplace_back(static_cast<Rule>(i));
+  for (std::size_t i = 0; i < incident_names.size(); ++i) causes.emplace_back(static_cast<Incident>(i));
+  std::erase_if(causes, [](Cause cause) { return metersim::heading_of(cause).empty(); });
+  return causes;
+}
+
 }  // namespace
 
 std::string_view heading_of(Cause cause) {
@@ -57,17 +65,17 @@ std::string_view heading_of(Cause cause) {
   return cause.rule() != nullptr ? heading_of(*cause.rule()) : heading_of(*cause.incident());
 }
 
-Cause finding_named(std::string_view name) {
-  std::vector<Cause> causes;
-  for (std::size_t i = 0; i < rule_names.size(); ++i) causes.emplace_back(static_cast<Rule>(i));
-  for (std::size_t i = 0; i < incident_names.size(); ++i) causes.emplace_back(static_cast<Incident>(i));
+std::vector<std::string_view> finding_names() {
   std::vector<std::string_view> names;
-  for (const Cause cause : causes) {
-    if (heading_of(cause).empty()) continue;
+  for (const Cause cause : all_findings()) names.push_back(name_of(cause));
+  return names;
+}
+
+Cause finding_named(std::string_view name) {
+  for (const Cause cause : all_findings()) {
     if (name_of(cause) == name) return cause;
-    names.push_back(name_of(cause));
   }
-  throw InputError("there is no such finding" + suggest(name, names));
+  throw InputError("there is no such finding" + suggest(name, finding_names()));
 }
 
 void MasterFindings::note(Cause cause, bool excused, const std::string& reason) {

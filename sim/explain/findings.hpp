@@ -9,6 +9,9 @@ namespace metersim {
 /// "half reads"; empty for what is not the master's doing, and so is no finding.
 std::string_view heading_of(Cause cause);
 
+/// The reason codes that are a master's mistakes.
+std::vector<std::string_view> finding_names();
+
 /// The finding that has this reason code. Throws an InputError.
 Cause finding_named(std::string_view name);
 

@@ -74,12 +74,19 @@ def test_the_manual_page_has_every_command_flag_and_example(helps):
     ("decode --format ev", ["evcc"]),
     ("serve dw8 --fault bad_", ["bad_crc", "bad_length"]),
     ("serve dw8 --clock = fr", ["frozen"]),
+    ("run dw8 --allow half", ["half_read", "half_write"]),
+    ("gauntlet dw8 --require r", ["recovered"]),
+    ("ctl fault re", ["reboot", "remove"]),
+    ("serve dw8 --fault delay :", []),
+    ("serve dw8 --fault delay : d", []),
+    ("serve dw8 --fault delay : ms = d", []),
+    ("gauntlet dw8 --require =", ["recovered"]),
     ("serve dw8 --journal ohr", []),
     ("run dw8 -- ./master --re", []),
 ])
 def test_bash_completion(line, offered):
     script = """source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2))
-                _metersim "$2" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+                _metersim "$2" "${COMP_WORDS[-1]#[:=]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
     command = ["bash", "-c", script, "bash", program.ROOT / "packaging/metersim.bash",
                program.METERSIM, *line.split()]
     assert sorted(subprocess.check_output(command, text=True).split()) == sorted(offered)
