@@ -7,6 +7,7 @@
 #include "harness/trace/orienter.hpp"
 #include "harness/trace/pairer.hpp"
 #include "harness/trace/text/text_log.hpp"
+#include "sim/base/encoding.hpp"
 #include "sim/base/error.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/terminal.hpp"
@@ -84,7 +85,11 @@ Reading read_trace(TraceInput& input, const TraceOptions& options, const Recorde
       *options.dialects);
   Reading reading;
   Orienter orienter(pairer, *options.dialects, reading);
-  capture ? read_capture(input, orienter, reading) : read_text_log(input, format, orienter, reading);
+  try {
+    capture ? read_capture(input, orienter, reading) : read_text_log(input, format, orienter, reading);
+  } catch (const UnknownEncoding& error) {
+    throw InputError(fmt::format("{}: {}", input.name(), error.what()));
+  }
   orienter.finish();
   if (found == 0) {
     throw InputError(fmt::format("{}: no Modbus or DL/T 645 frames found\n{}Formats understood: {}", input.name(),

@@ -49,9 +49,10 @@ bool looks_like_gbk(std::string_view raw) {
 std::string convert(std::string_view raw, const char* from, std::size_t unit_size) {
   iconv_t opened = iconv_open("UTF-8", from);
   if (reinterpret_cast<std::intptr_t>(opened) == -1)
-    throw InputError(std::string("the encoding \"") + from +
-                     "\" is unknown here; iconv --list shows the known ones. Small systems leave out the C library's "
-                     "converters (gconv)");
+    throw UnknownEncoding(
+        std::string("the encoding \"") + from +
+        "\" is unknown here; iconv --list shows the known ones. Small systems leave out the C library's "
+        "converters (gconv)");
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string input(raw);
   std::string out;

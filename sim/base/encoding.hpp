@@ -4,7 +4,15 @@
 #include <string>
 #include <string_view>
 
+#include "sim/base/error.hpp"
+
 namespace metersim {
+
+/// The C library has no converter for an encoding. The reader of a file catches this, and names the file.
+class UnknownEncoding : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 enum class Encoding : std::uint8_t { utf8, utf16le, utf16be, gbk, windows1252 };
 

@@ -92,7 +92,11 @@ std::string read_file(const std::string& path) {
 
 std::string read_text_file(const std::string& path) {
   const std::string raw = read_file(path);
-  return to_utf8(raw, detect_encoding(raw));
+  try {
+    return to_utf8(raw, detect_encoding(raw));
+  } catch (const UnknownEncoding& error) {
+    throw InputError(fmt::format("{}: {}", path, error.what()));
+  }
 }
 
 bool write_all(int fd, std::string_view data) {

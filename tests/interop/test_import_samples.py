@@ -80,7 +80,8 @@ def test_another_code_page_is_never_garbled_in_silence(metersim, tmp_path, encod
     assert asks or "the encoding is a guess" in guessed.stderr
     told = metersim("profile", "import", "t.csv", "--encoding", encoding)
     assert registers_of(told)[0]["label"] == name
-    assert "iconv --list" in metersim("profile", "import", "t.csv", "--encoding", "klingon").stderr
+    unknown = metersim("profile", "import", "t.csv", "--encoding", "klingon").stderr
+    assert 't.csv: the encoding "klingon" is unknown here; iconv --list' in unknown
 
 
 def test_a_workbook_is_refused_with_the_way_to_save_it(metersim, tmp_path):

@@ -14,9 +14,9 @@ BUILD = Path(program.METERSIM).parent
 EXAMPLE = program.ROOT / "examples" / "library"
 
 
-def sh(*command, **options):
+def sh(*command, status=0, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.returncode == status, result.stdout + result.stderr
     return result.stdout
 
 
@@ -82,9 +82,9 @@ def test_the_archive_runs_in_a_root_that_has_only_the_c_library(tmp_path):
         (root / folder).mkdir()
     enter = 'mount --rbind /dev dev && mount --rbind /proc proc && exec unshare --root=. "$@"'
 
-    def inside(*arguments):
+    def inside(*arguments, status=0):
         return sh(*NEW_NAMESPACES, "sh", "-c", enter + " 2>&1", "sh", "/opt/bin/metersim",
-                  *arguments, cwd=root, env={"PATH": os.environ["PATH"]})
+                  *arguments, status=status, cwd=root, env={"PATH": os.environ["PATH"]})
 
     assert " 0 failed" in inside("check", "dw8", "--via", "all").splitlines()[-1]
     example = "/opt/share/doc/metersim/examples/field-bug/field.log"
@@ -94,6 +94,11 @@ def test_the_archive_runs_in_a_root_that_has_only_the_c_library(tmp_path):
     master = ["/opt/bin/metersim", "replay", "/tmp/log", "--target", "{pty}", "--line", "9600-8E1"]
     report = inside("run", "ohr-d23", "--set", "voltage_a=231.4", "--", *master)
     assert "1 passed" in report and "the master uses 9600-8E1" in report
+    # This root has no converters either, so each kind of reader must say which file needs one.
+    (root / "tmp/wide").write_text("address,name\n1,voltage\n", encoding="utf-16")
+    for reader in (["decode"], ["profile", "import"], ["profile", "validate"]):
+        refusal = inside(*reader, "/tmp/wide", status=2)
+        assert '/tmp/wide: the encoding "UTF-16LE" is unknown here' in refusal
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="skipped: not a Debian system")

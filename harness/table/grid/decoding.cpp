@@ -137,20 +137,26 @@ void refuse_documents(std::string_view bytes, const Findings& findings) {
         "FILE, and import that");
 }
 
+std::string choose_encoding(std::string_view bytes, const ImportOptions& options, Findings& findings) {
+  if (!options.encoding.empty()) return options.encoding;
+  const Encoding detected = detect_encoding(bytes);
+  const bool is_unicode = detected != Encoding::gbk && detected != Encoding::windows1252;
+  return is_unicode ? std::string(name_of(detected)) : guess_code_page(bytes, findings);
+}
+
 }  // namespace
 
 std::string decode_table(std::string_view bytes, const ImportOptions& options, Findings& findings) {
   refuse_documents(bytes, findings);
-  std::string name = options.encoding;
-  if (name.empty()) {
-    const Encoding detected = detect_encoding(bytes);
-    const bool is_unicode = detected != Encoding::gbk && detected != Encoding::windows1252;
-    name = is_unicode ? std::string(name_of(detected)) : guess_code_page(bytes, findings);
+  try {
+    const std::string name = choose_encoding(bytes, options, findings);
+    findings.note(fmt::format("read as {} (--encoding)", name));
+    std::string text = decode(bytes, name);
+    if (text.ends_with('\x1A')) text.pop_back();
+    return text;
+  } catch (const UnknownEncoding& error) {
+    findings.stop(error.what());
   }
-  findings.note(fmt::format("read as {} (--encoding)", name));
-  std::string text = decode(bytes, name);
-  if (text.ends_with('\x1A')) text.pop_back();
-  return text;
 }
 
 }  // namespace metersim::table
