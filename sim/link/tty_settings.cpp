@@ -7,7 +7,6 @@
 #include <cerrno>
 
 #include "sim/base/error.hpp"
-#include "sim/base/files.hpp"
 
 namespace metersim {
 namespace {
