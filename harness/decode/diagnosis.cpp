@@ -59,8 +59,9 @@ Found short_timeout(const Symptoms& all) {
   // A quick next request may also be another connection's, in a log that does not name them.
   const bool did_wait = late.first->exchange.master_gave_up || *all.shortest_wait >= shortest_usual_timeout;
   found.certainty = did_wait ? by_count(late, Certainty::sure) : Certainty::possible;
-  found.evidence = fmt::format("the master stopped waiting after as little as {}, and replies took up to {}",
-                               latency_text(*all.shortest_wait), latency_text(*all.slowest_late));
+  found.evidence = fmt::format("the master {} after as little as {}, and replies took up to {}",
+                               did_wait ? "stopped waiting" : "sent its next request", latency_text(*all.shortest_wait),
+                               latency_text(*all.slowest_late));
   constexpr double margin = 1.5;
   const double tenths = std::ceil(to_seconds(*all.slowest_late) * margin * 10);
   found.cure = fmt::format("raise the timeout to {:.0f} ms or more", tenths * 100);

@@ -52,7 +52,7 @@ void Summary::add(const Decoded& decoded) {
   place_name_ = decoded.place_name();
   count(all_);
   symptoms_.add(decoded);
-  if (exchange.is_incomplete && exchange.reply.empty()) ++incomplete_;
+  doubts_.add(exchange);
   if (decoded.heading && (exchange.request_is_valid || exchange.request.empty())) {
     count_in(units_, describe_addressee(*decoded.heading));
     count_in(functions_, function_name(decoded));
@@ -116,39 +116,9 @@ std::string Summary::latency_line() const {
                      latency_text(percentile(99)), latency_text(slowest_));
 }
 
-std::vector<std::string> Summary::reservations(const Reading& reading) const {
-  std::vector<std::string> all;
-  const auto add = [&](std::uint64_t count, std::string_view one, std::string_view several) {
-    if (count != 0) all.push_back(counted(count, one, several));
-  };
-  add(reading.count_of(Reading::Kind::left_out), "place in the trace was left out",
-      "places in the trace were left out");
-  add(incomplete_, "exchange could not be read whole, so it is not judged",
-      "exchanges could not be read whole, so they are not judged");
-  add(reading.count_of(Reading::Kind::direction), "frame's direction was guessed", "frames' directions were guessed");
-  add(reading.count_of(Reading::Kind::assumption), "frame was read in a way that the log does not prove",
-      "frames were read in a way that the log does not prove");
-  if (symptoms_.requests == 0)
-    all.emplace_back("the trace shows no request, so a wrong or missing reply would not show");
-  if (symptoms_.slow_in_pipeline != 0) {
-    all.push_back(fmt::format(
-        "{} took up to {}, and the master sends several requests at once, so a timeout would not show; check that its "
-        "timeout is longer",
-        counted(symptoms_.slow_in_pipeline, "reply", "replies"), latency_text(symptoms_.slowest_in_pipeline)));
-  }
-  const bool may_be_one_sided = symptoms_.received == 0 && symptoms_.given_up == 0 && symptoms_.of(Anomaly::no_reply);
-  if (!reading.may_be_an_excerpt) return all;
-  if (may_be_one_sided) {
-    all.emplace_back("the trace shows no reply and no timeout, so it may contain only the requests");
-  } else if (symptoms_.ends_in_silence) {
-    all.emplace_back("the last request may have been answered after the trace ends");
-  }
-  return all;
-}
-
 std::string Summary::text(const Reading& reading, AdviceContext context, bool colour) const {
   const std::string total = counted(all_.exchanges, "exchange");
-  const std::vector<std::string> doubts = reservations(reading);
+  const std::vector<std::string> doubts = doubts_.list(reading, symptoms_);
   std::string text;
   if (all_.problems != 0) {
     text = paint(fmt::format("Something is wrong in {} of {}:", all_.problems, total), Colour::red, colour) + "\n" +

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "harness/decode/advice.hpp"
-#include "harness/trace/reading.hpp"
+#include "harness/decode/doubts.hpp"
 
 namespace metersim {
 
@@ -26,7 +26,6 @@ class Summary {
   using Tallies = std::map<std::string, Tally>;
 
   void note(const std::string& problem, const Recorded& exchange);
-  [[nodiscard]] std::vector<std::string> reservations(const Reading& reading) const;
   [[nodiscard]] std::string problem_table() const;
   [[nodiscard]] std::string latency_line() const;
   [[nodiscard]] Duration percentile(std::uint64_t percent) const;
@@ -35,7 +34,7 @@ class Summary {
   std::string_view place_name_;
   Tally all_;
   Symptoms symptoms_;
-  std::uint64_t incomplete_ = 0;
+  Doubts doubts_;
   std::map<std::string, Problem> problems_;
   Tallies units_;
   Tallies functions_;

@@ -30,14 +30,11 @@ void Symptom::add(const Decoded& decoded) {
 void Symptoms::add(const Decoded& decoded) {
   const Recorded& exchange = *decoded.recorded;
   ++exchanges;
-  ends_in_silence = exchange.anomalies.has(Anomaly::no_reply) && exchange.received.chunks.empty() &&
-                    !exchange.master_gave_up && !exchange.received.hangup;
   if (!exchange.request.empty()) ++requests;
   if (!exchange.reply.empty()) ++replies;
   if (!exchange.received.chunks.empty() || exchange.is_incomplete) ++received;
   if (exchange.master_gave_up || exchange.received.hangup) ++given_up;
   add_range(decoded);
-  add_pipelined(exchange);
   if (!decoded.has_problem()) return;
 
   problems.add(decoded);
@@ -46,10 +43,7 @@ void Symptoms::add(const Decoded& decoded) {
     if (found[i]) anomalies.at(i).add(decoded);
   }
   add_line_symptoms(decoded);
-  if (found.has(Anomaly::late) && exchange.latency && exchange.waited) {
-    slowest_late = std::max(*exchange.latency, slowest_late.value_or(*exchange.latency));
-    shortest_wait = std::min(*exchange.waited, shortest_wait.value_or(*exchange.waited));
-  }
+  if (found.has(Anomaly::late)) add_late(exchange);
   if (exchange.received.hangup && exchange.reply.empty()) hangups.add(decoded);
   const bool is_serial_broadcast =
       exchange.request_is_valid && exchange.framing->is_serial_modbus() && decoded.heading->is_broadcast();
@@ -95,12 +89,15 @@ void Symptoms::add_line_symptoms(const Decoded& decoded) {
   if (!is_text && stray.before.size() >= 4 && exchange.request_is_valid) garbage.add(decoded);
 }
 
-void Symptoms::add_pipelined(const Recorded& exchange) {
-  const bool is_excused = exchange.anomalies.has(Anomaly::late) && !exchange.problems().has(Anomaly::late);
-  const Duration latency = exchange.latency.value_or(Duration::zero());
-  if (!is_excused || latency <= shortest_usual_timeout) return;
-  ++slow_in_pipeline;
-  slowest_in_pipeline = std::max(slowest_in_pipeline, latency);
+void Symptoms::add_late(const Recorded& exchange) {
+  if (!exchange.latency || !exchange.waited) return;
+  slowest_late = std::max(*exchange.latency, slowest_late.value_or(*exchange.latency));
+  const bool is_cut_short = !exchange.master_gave_up && !exchange.received.chunks.empty();
+  const bool shows_the_timeout_better =
+      !shortest_wait || std::pair(is_cut_short, *exchange.waited) < std::pair(is_wait_cut_short, *shortest_wait);
+  if (!shows_the_timeout_better) return;
+  shortest_wait = exchange.waited;
+  is_wait_cut_short = is_cut_short;
 }
 
 void Symptoms::add_range(const Decoded& decoded) {

@@ -53,7 +53,6 @@ struct Symptoms {
   std::uint64_t replies = 0;                            ///< Valid ones.
   std::uint64_t received = 0;                           ///< Exchanges in which any byte came.
   std::uint64_t given_up = 0;                           ///< Those in which the master says so.
-  bool ends_in_silence = false;                         ///< Nothing at all follows the last request.
   std::array<Symptom, anomaly_names.size()> anomalies;  ///< Only where they are problems.
   Symptom problems;
   Symptom glitches;       ///< A byte or two beside a reply, such as an undriven line makes.
@@ -68,14 +67,12 @@ struct Symptoms {
   Symptom in_other_table;     ///< The meter's profile has the value in the other table.
   std::optional<Duration> slowest_late;
   std::optional<Duration> shortest_wait;  ///< For a reply that then came late.
-  /// Slow replies to a master that sends several requests at once. Its next request does not show that it gave up.
-  std::uint64_t slow_in_pipeline = 0;
-  Duration slowest_in_pipeline{};
+  bool is_wait_cut_short = false;  ///< Each of those waits may have been ended by a stale reply, not by the timeout.
   std::map<RangeKey, RangeOutcome> ranges;
 
  private:
   void add_line_symptoms(const Decoded& decoded);
-  void add_pipelined(const Recorded& exchange);
+  void add_late(const Recorded& exchange);
   void add_range(const Decoded& decoded);
 };
 

@@ -14,16 +14,30 @@ constexpr std::uint64_t late_window = 64;
 constexpr std::uint64_t duplicate_window = 4;
 
 /// A log may report an error just before it shows the bytes that caused it, so the times must be well apart.
-bool came_after_timeout(const Recorded& recorded) {
-  constexpr auto least_wait = std::chrono::milliseconds(50);
+bool is_reply_after_timeout(Duration latency, Duration waited) {
   constexpr auto time_to_log = std::chrono::milliseconds(10);
-  if (!recorded.master_gave_up || !recorded.waited || !recorded.latency) return false;
-  return *recorded.waited >= least_wait && *recorded.latency > *recorded.waited + time_to_log;
+  return waited >= shortest_timeout && latency > waited + time_to_log;
+}
+
+bool came_after_timeout(const Recorded& recorded) {
+  return recorded.master_gave_up && recorded.waited && recorded.latency &&
+         is_reply_after_timeout(*recorded.latency, *recorded.waited);
+}
+
+/// A log's timeout is noted on the newest request. It holds as well for one that was sent along and was still open.
+void share_timeout(const Recorded& newest, Recorded& earlier) {
+  if (!newest.master_gave_up || !earlier.was_followed_at_once()) return;
+  if (!newest.time || !newest.waited || !earlier.time || !earlier.latency) return;
+  const Duration waited = *newest.time + *newest.waited - *earlier.time;
+  if (!is_reply_after_timeout(*earlier.latency, waited)) return;
+  earlier.master_gave_up = true;
+  earlier.waited = waited;
 }
 
 }  // namespace
 
 void OpenRequests::add(std::shared_ptr<OpenExchange> next) {
+  if (!open_.empty()) note_how_it_moved_on(*open_.back());
   next->turn = ++turn_;
   open_.push_back(std::move(next));
   if (turn_ > duplicate_window) inherited_.clear();
@@ -150,26 +164,32 @@ void OpenRequests::accept(OpenExchange& owner, const Reply& reply) {
     recorded.latency = *current.time + current.received.chunks[reply.last_chunk].after - *recorded.time;
   // A master that reopened its port has stopped waiting by its next request.
   if (&recorded != &current && is_timed && !recorded.waited) recorded.waited = *current.time - *recorded.time;
+  if (&recorded != &current) share_timeout(current, recorded);
   if (came_after_timeout(recorded)) recorded.anomalies.add(Anomaly::late);
-  if (&recorded != &current) note_pipelining(recorded);
+  recorded.is_in_a_pipeline = master_pipelines() && !was_sent_again(recorded);
   owner.state = OpenExchange::State::answered;
   owner.answered_in = turn_;
 }
 
-/// For an exchange whose reply came after a later request. A master that is known to send several requests at once has
-/// not given up on this one just because it sent another, unless it sent the same again.
-void OpenRequests::note_pipelining(Recorded& overtaken) {
-  const auto shows_pipelining = [](const std::shared_ptr<OpenExchange>& exchange) {
-    const Recorded& recorded = exchange->recorded;
-    const bool was_overtaken = !exchange->is_answered() || recorded.anomalies.has(Anomaly::late);
-    return was_overtaken && recorded.was_followed_at_once() && !recorded.master_gave_up;
-  };
-  master_pipelines_ = master_pipelines_ || std::ranges::any_of(open_, shows_pipelining);
-  if (!master_pipelines_) return;
-  for (auto at = open_.rbegin(); at != open_.rend() && &(*at)->recorded != &overtaken; ++at) {
-    if (mbap::same_but_for_transaction((*at)->recorded.request, overtaken.request)) return;
+/// Only a request after which nothing came shows the master's habit: one that takes a stale reply for its own also
+/// moves on at once.
+void OpenRequests::note_how_it_moved_on(const OpenExchange& left) {
+  const Recorded& recorded = left.recorded;
+  const bool is_telling = left.has_request() && left.received_size == 0 && recorded.waited && !recorded.master_gave_up;
+  if (is_telling) ++(recorded.was_followed_at_once() ? moved_on_at_once_ : moved_on_after_a_wait_);
+}
+
+/// TCP may deliver two requests together after a loss, so a few such pairs among many timeouts prove nothing.
+bool OpenRequests::master_pipelines() const {
+  constexpr std::uint64_t most_waits_for_each = 10;
+  return moved_on_at_once_ != 0 && moved_on_after_a_wait_ <= moved_on_at_once_ * most_waits_for_each;
+}
+
+bool OpenRequests::was_sent_again(const Recorded& recorded) const {
+  for (auto at = open_.rbegin(); at != open_.rend() && &(*at)->recorded != &recorded; ++at) {
+    if (mbap::same_but_for_transaction((*at)->recorded.request, recorded.request)) return true;
   }
-  overtaken.is_in_a_pipeline = true;
+  return false;
 }
 
 void OpenRequests::reject(OpenExchange& owner, const Reply& reply) const {

@@ -51,14 +51,17 @@ class OpenRequests {
   [[nodiscard]] bool suits(const OpenExchange& exchange, const Reply& reply) const;
   [[nodiscard]] OpenExchange* find_original(const Reply& copy) const;
   void accept(OpenExchange& owner, const Reply& reply);
-  void note_pipelining(Recorded& overtaken);
+  void note_how_it_moved_on(const OpenExchange& left);
+  [[nodiscard]] bool master_pipelines() const;
+  [[nodiscard]] bool was_sent_again(const Recorded& recorded) const;
   void reject(OpenExchange& owner, const Reply& reply) const;
 
   const Dialects& dialects_;
   std::deque<std::shared_ptr<OpenExchange>> open_;
   std::vector<std::shared_ptr<OpenExchange>> inherited_;
   std::uint64_t turn_ = 0;
-  bool master_pipelines_ = false;
+  std::uint64_t moved_on_at_once_ = 0;
+  std::uint64_t moved_on_after_a_wait_ = 0;
 };
 
 }  // namespace metersim

@@ -11,7 +11,6 @@ std::string to_text(const Anomalies& anomalies) {
 }
 
 bool Recorded::was_followed_at_once() const {
-  constexpr auto shortest_timeout = std::chrono::milliseconds(20);
   return framing->has_transaction_ids && waited && *waited < shortest_timeout;
 }
 

@@ -42,6 +42,9 @@ struct Anomalies : std::bitset<anomaly_names.size()> {
 /// "echo, noise"
 std::string to_text(const Anomalies& anomalies);
 
+/// No master waits for a reply for less than this.
+inline constexpr Duration shortest_timeout = std::chrono::milliseconds(20);
+
 /// One request of a trace, and what became of it.
 struct Recorded {
   /// Where an MBAP header stands among the received bytes, and the number of the exchange that it belongs to.
@@ -74,7 +77,7 @@ struct Recorded {
   Duration longest_pause{};         ///< Inside `reply`, beyond the time that its bytes take on a line.
   Anomalies anomalies;
 
-  /// Modbus TCP lets a master send the next request before the reply. No timeout is that short.
+  /// Modbus TCP lets a master send the next request before the reply, sooner than any timeout.
   [[nodiscard]] bool was_followed_at_once() const;
   /// The anomalies, without those that healthy traffic has too.
   [[nodiscard]] Anomalies problems() const;

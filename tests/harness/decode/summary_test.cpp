@@ -1,8 +1,10 @@
 #include "harness/decode/summary.hpp"
 
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include "tests/support/pasted.hpp"
+#include "tests/support/rig.hpp"
 
 namespace metersim::test::pasted {
 namespace {
@@ -106,9 +108,59 @@ TEST_CASE("a master that pipelines has surely timed out only if it asks the same
         "10:00:00.230 RX 00 01 00 00 00 05 01 03 02 00 00\n10:00:00.260 RX 00 02 00 00 00 05 01 03 02 5A 64\n"
         "10:00:00.290 RX 00 03 00 00 00 05 01 03 02 5A 64\n");
   };
-  CHECK(followed_by_read_of("01 03").starts_with(
-      "No fault shows in 3 exchanges, but this is in doubt:\n  2 replies took up to 259.0 ms, and the master sends"));
+  CHECK(followed_by_read_of("01 03").starts_with("No fault shows in 3 exchanges, but this is in doubt:"));
+  CHECK_CONTAINS(followed_by_read_of("01 03"), "2 replies were slow; check that its timeout is over 259.0 ms");
   CHECK(followed_by_read_of("01 01").starts_with("Something is wrong in 1 of 3 exchanges:\n  late"));
+}
+
+/// Lines of a Modbus TCP log, `ms` after its start. Each id asks for a register of its own.
+std::string line_at(int ms, const std::string& text) {
+  return fmt::format("10:00:{:02}.{:03} {}\n", ms / 1000, ms % 1000, text);
+}
+std::string request_at(int ms, int id) {
+  return line_at(ms, fmt::format("TX 00 {0:02X} 00 00 00 06 01 03 01 {0:02X} 00 01", id));
+}
+std::string reply_at(int ms, int id) { return line_at(ms, fmt::format("RX 00 {:02X} 00 00 00 05 01 03 02 5A 64", id)); }
+
+TEST_CASE("the last request of a batch is in doubt too, if its reply is slow") {
+  CHECK_CONTAINS(summary_of(request_at(0, 1) + request_at(1, 2) + reply_at(5, 1) + reply_at(501, 2)),
+                 "1 reply was slow; check that its timeout is over 500.0 ms");
+}
+
+TEST_CASE("a logged timeout holds for each request of a batch that was still open") {
+  const std::string batch = request_at(0, 1) + request_at(1, 2) + request_at(2, 3) + reply_at(5, 1);
+  CHECK(summary_of(batch + line_at(42, "ERROR request timed out") + reply_at(80, 2) + reply_at(81, 3))
+            .starts_with("Something is wrong in 2 of 3 exchanges:\n  late  2  #2 (line 2), #3 (line 3)"));
+}
+
+TEST_CASE("an error in the log is never passed over") {
+  CHECK(summary_of(request_at(0, 1) + reply_at(5, 1) + line_at(6, "ERROR request timed out"))
+            .starts_with("No fault shows in 1 exchange, but this is in doubt:\n  1 exchange has an error in the log"));
+}
+
+TEST_CASE("a master that moves on after a stale reply does not pipeline, and shows its timeout only before that") {
+  const std::string text =
+      summary_of(request_at(0, 1) + request_at(1000, 2) + reply_at(1200, 1) + request_at(1201, 3) + reply_at(1202, 2) +
+                 request_at(1203, 4) + reply_at(1204, 3) + reply_at(1205, 4) + request_at(2000, 5) +
+                 request_at(3000, 6) + reply_at(3100, 5) + reply_at(3101, 6));
+  CHECK_CONTAINS(text, "late  3  #1 (line 1), #2 (line 2), #5 (line 9)");
+  CHECK_CONTAINS(text, "stopped waiting after as little as 1000.0 ms");
+}
+
+TEST_CASE("one pair of requests among many timeouts does not excuse the later ones") {
+  std::string log = request_at(0, 1);
+  for (int id = 2; id <= 14; ++id) log += request_at((id - 2) * 1000 + 1, id);
+  CHECK_CONTAINS(summary_of(log + reply_at(12100, 13) + reply_at(12101, 14)), "#13 (line 13)");
+}
+
+TEST_CASE("what happens within one latency of a trace's edge is in doubt") {
+  const std::string middle = request_at(1000, 2) + reply_at(1050, 2);
+  CHECK_CONTAINS(
+      summary_of(middle + request_at(2000, 3) + request_at(2001, 4) + request_at(2002, 5) + reply_at(2010, 5)),
+      "2 requests near the end may have been answered after the trace ends");
+  CHECK(summary_of(request_at(0, 1) + middle).find("in doubt") == std::string::npos);
+  CHECK_CONTAINS(summary_of(request_at(0, 1) + reply_at(1, 99) + reply_at(50, 1) + middle), "before the trace begins");
+  CHECK(summary_of(middle + request_at(2000, 3) + reply_at(2001, 99)).find("in doubt") == std::string::npos);
 }
 
 TEST_CASE("a clean verdict comes only without doubt") {
