@@ -44,7 +44,18 @@ void make_whole(Entry& entry, Group parts) {
   entry.record = bare;
 }
 
+/// A register with a name such as "D2" that is listed twice is no list of bits.
+bool repeats_one_name(Group group) {
+  const Entry& first = *group.front();
+  const auto is_bit_only_by_its_name = [&](const Entry* entry) {
+    const bool is_marked_as_bit = entry->is_single_bit() || entry->record.has(Field::bit) || entry->place->bit;
+    return entry->title == first.title && bit_number(*entry) == bit_number(first) && !is_marked_as_bit;
+  };
+  return bit_number(first) && std::ranges::all_of(group, is_bit_only_by_its_name);
+}
+
 void gather(Group group, Findings& findings) {
+  if (repeats_one_name(group)) return;
   const auto wholes = std::ranges::count_if(group, [](const Entry* entry) { return !is_part(*entry); });
   const bool is_lone_bit = group.size() == 1 && group.front()->is_single_bit() && bit_number(*group.front());
   if (wholes > 1 || (group.size() == 1 && !is_lone_bit)) return;

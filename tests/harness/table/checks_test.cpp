@@ -106,6 +106,12 @@ TEST_CASE("rows of bits become one register that names them") {
   CHECK(registers_in(mixed, {.types = {{"bool", "discrete"}}}) == "0 f32, 2 f32, discrete:9 bit");
 }
 
+TEST_CASE("a register that is named like a bit and listed twice stays a register") {
+  const auto profile = table::import_table("address,name,type\n210,D2-DA,f32\n210,D2-DA,f32\n", {}).profile;
+  REQUIRE(profile->values.size() == 1);
+  CHECK(profile->values[0].name == "d2_da");
+}
+
 TEST_CASE("a second table is not read as registers") {
   const std::string typed = "Address,Name,Type\n100,Voltage,float\n102,Mode,u16\n";
   CHECK(registers_in(typed + "\nCode,Meaning\n200,off\n201,on\n") == "100 f32, 102 u16");
