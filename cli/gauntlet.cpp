@@ -158,6 +158,18 @@ std::pair<int, std::string> outcome_of(std::span<const GauntletRow> rows, const 
           spec.readings ? "no row applied, so nothing was tested" : "no fault fired, so nothing was tested"};
 }
 
+/// A CI service that reads only the report must not take a run that judged nothing for a pass.
+Result unjudged(const std::string& reason) { return {"gauntlet", "the master is judged", Status::failed, reason}; }
+
+std::optional<Preface> prepare(Gauntlet& runner, const std::string& junit) {
+  try {
+    return runner.prepare();
+  } catch (const InputError& error) {
+    if (!junit.empty()) write_atomically(junit, to_junit(std::vector{unjudged(error.what())}));
+    throw;
+  }
+}
+
 int gauntlet(const GauntletFlags& flags) {
   end_at_once_on_signals();
   const GauntletSpec spec = spec_of(flags);
@@ -175,7 +187,7 @@ int gauntlet(const GauntletFlags& flags) {
   Gauntlet runner(spec, [&](const std::string& line) {
     if (!flags.quiet) write_all(STDERR_FILENO, line);
   });
-  const std::optional<Preface> preface = runner.prepare();
+  const std::optional<Preface> preface = prepare(runner, flags.master.junit);
   if (preface && !flags.json) print(to_text(*preface, colour));
   std::vector<GauntletRow> rows = preface ? runner.run() : std::vector<GauntletRow>();
 
@@ -188,6 +200,7 @@ int gauntlet(const GauntletFlags& flags) {
       is_interrupted ? std::pair(128 + runner.interrupted(), std::string("interrupted")) : outcome_of(rows, spec);
   std::vector<Result> results = to_results(preface.value_or(Preface{}), rows);
   if (is_interrupted) results.push_back({"gauntlet", "all faults run", Status::failed, "interrupted"});
+  if (status == exit_status::bad_input) results.push_back(unjudged(remark));
   if (!flags.master.junit.empty()) write_atomically(flags.master.junit, to_junit(results));
   if (flags.json) print(to_json(preface.value_or(Preface{}), rows, status));
   if (!flags.json && !rows.empty()) print(to_table(rows, spec.has_own_rows(), colour));
@@ -222,7 +235,11 @@ void add_gauntlet(const Command& root) {
   const Command rows = command.group("Rows");
   rows.option("-j,--jobs", "N", flags->jobs, "Run up to N rows in parallel; default: 1");
   rows.option("--skip", "KIND", flags->skip, "Skip the rows of this fault, or the \"readings\" rows; repeatable");
-  rows.offer("--skip", fault_names);
+  rows.offer("--skip", [] {
+    std::vector<std::string_view> kinds = fault_names();
+    kinds.push_back(readings_kind);
+    return kinds;
+  });
   rows.option("--known", "FILE", flags->known, "Accept the known failures that this file lists");
   rows.option("--write-known", "FILE", flags->write_known,
               "Accept this run's failures, and write them to a file for --known");

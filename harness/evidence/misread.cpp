@@ -167,7 +167,7 @@ class ReadingCheck {
 Judgement judge_usual_readings(const OutputLayout& layout, const Pace& pace) {
   ReadingCheck check(layout, *layout.clean_runs().front());
   check.look_at_clean_run();
-  const std::vector<std::string>& frozen = pace.frozen_readings();
+  const std::vector<std::string>& frozen = pace.standstill().frozen;
   if (frozen.empty() || check.has_found_mistakes()) return check.judgement();
   return {Verdict::stuck, first_few(frozen) + ": the first value is printed again, though newer replies came"};
 }

@@ -47,6 +47,8 @@ std::string form_text(const OutputField& field, const Shown& shown, const Trial&
     if (tie.rank == Tie::Rank::mistake) parts.emplace_back(decoding.mistake);
     const bool has_a_prefix = shown.number.value_or(Numeral{}).multiple != 1;
     if (factor != "1") parts.push_back(tie.is_wire && !has_a_prefix ? "as on the wire" : "times " + factor);
+    if (tie.grain != 0)
+      parts.push_back("rounded to " + format_number(tie.grain / shown.number.value_or(Numeral{}).multiple));
   }
   if (field.kind == OutputField::Kind::steady) parts.emplace_back("does not change");
   return join(parts, ", ");
@@ -79,6 +81,16 @@ void warn_of_unseen(const OutputLayout& layout, const std::set<std::string>& see
                                  more > 0 ? fmt::format(" and {} more", more) : ""));
 }
 
+void warn_of_standstill(const Standstill& standstill, std::vector<std::string>& warnings) {
+  for (const std::string& name : standstill.frozen)
+    warnings.push_back(name + " is never updated, even without a fault, so its recovery is not judged.");
+  for (const std::string& name : standstill.stalled) {
+    warnings.push_back(name +
+                       " stops changing, even without a fault. Unless it is a start value or a peak, or has a "
+                       "deadband, check that it is updated.");
+  }
+}
+
 }  // namespace
 
 Recognition recognition_of(const OutputLayout& layout, const Pace& pace) {
@@ -101,8 +113,7 @@ Recognition recognition_of(const OutputLayout& layout, const Pace& pace) {
     warn_of(*field, *shown, clean, recognition.warnings);
   }
   warn_of_unseen(layout, seen, recognition.warnings);
-  for (const std::string& name : pace.frozen_readings())
-    recognition.warnings.push_back(name + " is never updated, even without a fault, so its recovery is not judged.");
+  warn_of_standstill(pace.standstill(), recognition.warnings);
   if (!in_order.empty() && !layout.has_field(OutputField::Kind::moving)) {
     recognition.warnings.emplace_back(
         layout.has_field(OutputField::Kind::derived)

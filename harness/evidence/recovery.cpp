@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/evidence/frozen.hpp"
 #include "sim/base/format.hpp"
 #include "sim/base/text.hpp"
 
@@ -106,7 +105,7 @@ Pace::Pace(const OutputLayout& layout) : layout_(layout) {
       }
     }
   }
-  frozen_ = find_frozen_readings(layout, clean);
+  standstill_ = find_standstill(layout, clean);
 }
 
 bool Pace::has_unwatched_changes() const {

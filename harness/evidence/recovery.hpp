@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/evidence/tracing.hpp"
+#include "harness/evidence/standstill.hpp"
 
 namespace metersim {
 
@@ -28,8 +28,7 @@ class Pace {
 
   /// Whether the clean runs showed changing values too seldom to tell if they keep coming.
   [[nodiscard]] bool has_unwatched_changes() const;
-  /// The readings that are never updated, even when all is well.
-  [[nodiscard]] const std::vector<std::string>& frozen_readings() const { return frozen_; }
+  [[nodiscard]] const Standstill& standstill() const { return standstill_; }
   /// Whether a run showed as many values of each reading as the clean runs.
   [[nodiscard]] bool is_complete(const Tracing& tracing) const;
   /// Only for a trial with a disturbance. `within` is how long a daemon may take.
@@ -53,7 +52,7 @@ class Pace {
 
   const OutputLayout& layout_;
   std::map<const OutputField*, std::pair<Source, Habit>> habits_;
-  std::vector<std::string> frozen_;
+  Standstill standstill_;
 };
 
 }  // namespace metersim

@@ -45,6 +45,31 @@ Weight weigh(Columns columns) {
   return weight;
 }
 
+bool is_multiple(double value, double grain) {
+  return std::abs(std::remainder(value, grain)) <= std::abs(value) * float_error;
+}
+
+/// The largest of 0.1, 0.5, 1, 5 and so on that all the numbers are multiples of, if it is above their step. Else 0.
+double grain_of(const Weight& weight) {
+  constexpr int most_powers = 9;
+  double found = 0;
+  for (int power = 0; power < most_powers; ++power) {
+    for (const double steps : {5, 10}) {
+      const double grain = weight.finest_step * steps * std::pow(10.0, power);
+      const auto is_on_grain = [grain](double value) { return is_multiple(value, grain); };
+      if (!std::ranges::all_of(weight.distinct, is_on_grain)) return found;
+      found = grain;
+    }
+  }
+  return found;
+}
+
+/// The zeros that pad a rounded number prove nothing.
+double telling_digits_of(const Numeral& number, const Tie& tie) {
+  const double padding = tie.grain > number.step ? std::log10(tie.grain / number.step) : 0;
+  return number.digits - padding;
+}
+
 /// The servings must come in the order of the samples. Only precise numbers may go back, as the tail of a log does.
 bool fits_in_order(const Tie& tie, const Column& column, const Quantity& quantity) {
   const std::vector<double>& decoded = column.run->decoded(quantity, tie.decoding);
@@ -54,7 +79,7 @@ bool fits_in_order(const Tie& tie, const Column& column, const Quantity& quantit
     const std::size_t end = servings_before(quantity, sample.stamp.latest);
     while (next < end && !tie.explains(number, decoded[next])) ++next;
     if (next < end) continue;
-    const bool is_precise = std::pow(10.0, number.digits - 2) > static_cast<double>(end);
+    const bool is_precise = std::pow(10.0, telling_digits_of(number, tie) - 2) > static_cast<double>(end);
     const auto earlier = is_precise ? tie.find_serving(*column.run, sample) : std::nullopt;
     if (!earlier) return false;
     next = *earlier;
@@ -71,14 +96,14 @@ bool fits_as_it_is(const Tie& tie, Columns columns) {
 
 /// How unlikely it is that unrelated numbers would fit the quantity, as a power of ten. The first digit of a number
 /// says little, and the more servings it could choose from, the less the others say.
-double evidence_for(const std::string& name, Columns columns) {
+double evidence_for(const Tie& tie, Columns columns) {
   double evidence = 0;
   for (const Column& column : columns) {
-    const Quantity* quantity = column.run->quantity(name);
+    const Quantity* quantity = column.run->quantity(tie.quantity);
     if (quantity == nullptr) continue;
-    std::map<double, int> digits;
+    std::map<double, double> digits;
     for (const Sample& sample : column.samples) {
-      if (const auto& number = sample.shown->number) digits[number->value] = number->digits;
+      if (const auto& number = sample.shown->number) digits[number->value] = telling_digits_of(*number, tie);
     }
     const double choices = static_cast<double>(quantity->servings.size()) / static_cast<double>(column.samples.size());
     for (const auto& entry : digits) evidence += std::max(0.0, entry.second - 0.5 - std::log10(std::max(1.0, choices)));
@@ -86,10 +111,15 @@ double evidence_for(const std::string& name, Columns columns) {
   return evidence;
 }
 
-/// Also finds out whether the master rounds.
-bool fits(Tie& tie, Columns columns) {
+/// Also finds out how the master rounds. `grain` is from grain_of.
+bool fits(Tie& tie, Columns columns, double grain = 0) {
   if (fits_as_it_is(tie, columns)) return true;
   tie.cuts_digits = true;
+  if (fits_as_it_is(tie, columns)) return true;
+  if (grain == 0) return false;
+  // Only rounding counts here. A number that is cut and then padded is what a lost word or an integer division gives.
+  tie.cuts_digits = false;
+  tie.grain = grain;
   return fits_as_it_is(tie, columns);
 }
 
@@ -139,7 +169,7 @@ class TieSearch {
  public:
   /// `least_evidence` is what a plain tie needs, from evidence_for.
   TieSearch(Columns columns, double least_evidence)
-      : columns_(columns), weight_(weigh(columns)), least_evidence_(least_evidence) {}
+      : columns_(columns), weight_(weigh(columns)), grain_(grain_of(weight_)), least_evidence_(least_evidence) {}
 
   [[nodiscard]] const Weight& weight() const { return weight_; }
 
@@ -193,13 +223,15 @@ class TieSearch {
     // There are some hundred times as many unlikely explanations as plain ones.
     const double needed = least_evidence_ + (tie.rank == Rank::plain ? 0 : 2.5);
     tie.finest_step = weight_.finest_step;
-    if (!fits(tie, columns_) || evidence_for(tie.quantity, columns_) < needed) return false;
+    const double grain = tie.rank == Rank::any_factor ? 0 : grain_;
+    if (!fits(tie, columns_, grain) || evidence_for(tie, columns_) < needed) return false;
     ties_.push_back(std::move(tie));
     return true;
   }
 
   Columns columns_;
   Weight weight_;
+  double grain_;
   double least_evidence_;
   std::vector<Tie> ties_;
 };
@@ -222,7 +254,9 @@ std::vector<Tie> ties_of_vanished_value(Columns columns, const Weight& weight) {
 
 bool Tie::explains(const Numeral& number, double decoded) const {
   // "0" from a master that otherwise prints 0.95 is no rounded value.
-  const double step = number.digits < 2 ? std::min(number.step, finest_step) : number.step;
+  const double printed_step = number.digits < 2 ? std::min(number.step, finest_step) : number.step;
+  const bool is_padded = grain > printed_step && is_multiple(number.value, grain);
+  const double step = is_padded ? grain : printed_step;
   const double expected = decoded * factor;
   const double error = std::abs(expected) * (float_error + factor_error) + factor * FLT_TRUE_MIN;
   return std::abs(number.value - expected) <= step * (cuts_digits ? 0.999 : 0.5) + error;

@@ -23,6 +23,7 @@ struct Tie {
   bool is_wire = false;      ///< The factor gives the number on the wire.
   bool cuts_digits = false;  ///< The master does not round.
   double finest_step = 1;    ///< That the clean runs were printed in.
+  double grain = 0;          ///< What the master rounds to, if it prints more digits than it keeps, as in "242.0".
 
   /// Whether `number` is what the master would print for a value that decodes to `decoded`.
   [[nodiscard]] bool explains(const Numeral& number, double decoded) const;

@@ -143,7 +143,9 @@ class Study {
     if (spec_.watch.is_daemon && shows_too_little()) {
       baseline_.watch_time = spec_.recover_within;
       learn(run_moving());
-      if (!shows_nothing() && shows_too_little()) refuse_rare_values(spec_);
+      const Pace pace(*baseline_.layout);
+      // Values that are printed often and never updated are not rare. The row of the usual readings reports them.
+      if (pace.has_unwatched_changes() && pace.standstill().frozen.empty()) refuse_rare_values(spec_);
     }
     if (baseline_.layout->has_field(OutputField::Kind::derived)) baseline_.layout->learn_steady_texts(run_steady());
     if (!shows_nothing()) return;

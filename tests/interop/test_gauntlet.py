@@ -77,6 +77,25 @@ def test_a_pass_in_junit_carries_the_warnings(metersim, tmp_path):
     assert "voltage_b is shown under the name voltage_a" in remark
 
 
+@pytest.mark.parametrize("arguments, reason", [
+    (["--", "false"], "exit status 1"),
+    (["--fault", "silence:nth=9", *master()], "no fault fired"),
+])
+def test_junit_fails_when_nothing_was_judged(metersim, tmp_path, arguments, reason):
+    assert metersim("gauntlet", "ohr-d23", "--junit", "r.xml", *arguments).returncode == 2
+    assert reason in ElementTree.parse(tmp_path / "r.xml").find(".//failure").get("message")
+
+
+def test_a_daemon_that_updates_no_value_is_stuck(metersim):
+    frozen = MASTER.replace("def read", "first = {}\ndef read").split('read("voltage_a"')[0]
+    frozen = frozen.replace('int.from_bytes(link.recv(13)[9:], "big") / 100',
+                            'first.setdefault(name, int.from_bytes(link.recv(13)[9:], "big") / 100)')
+    frozen += 'while True: read("voltage_a", 0); time.sleep(0.02)'
+    result = metersim("gauntlet", "ohr-d23", "--daemon", "--recover-within", 1,
+                      "--readings", "usual", "--", sys.executable, "-Sc", frozen, "pass")
+    assert (rows_of(result)["readings:usual"][0], result.returncode) == ("STUCK", 1)
+
+
 def test_the_line_under_a_row_repeats_it(metersim):
     result = metersim("gauntlet", "ohr-d23", "--set", "voltage_a=2*(50+1)", "--fault", "late:nth=1",
                       *master("print('it\\'s $late')"))

@@ -76,6 +76,7 @@ def test_the_manual_page_has_every_command_flag_and_example(helps):
     ("serve dw8 --clock = fr", ["frozen"]),
     ("run dw8 --allow half", ["half_read", "half_write"]),
     ("gauntlet dw8 --require r", ["recovered"]),
+    ("gauntlet dw8 --skip re", ["readings", "reboot"]),
     ("ctl fault re", ["reboot", "remove"]),
     ("serve dw8 --fault delay :", []),
     ("serve dw8 --fault delay : d", []),

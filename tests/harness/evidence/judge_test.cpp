@@ -109,6 +109,36 @@ TEST_CASE("a value that never changes in a clean run is stuck, unless the newer 
   CHECK(printing("first {0:.2f} now {1:.2f}\n", 5) == "read correctly: voltage_a");
 }
 
+TEST_CASE("a value that stops changing in a clean run is a warning") {
+  const auto warnings_if_updated = [](std::size_t times) {
+    auto print = [times, held = 0.0, poll = std::size_t{0}](const Polled& values) mutable {
+      if (poll++ % 8 < times) held = values[0].value_or(0);
+      return fmt::format("volts {:.2f}\n", held);
+    };
+    return join(FakeMaster{.reads = {voltage}, .print = print, .polls = 8}.recognition().warnings, "\n");
+  };
+  CHECK_CONTAINS(warnings_if_updated(1), "voltage_a is never updated");
+  CHECK_CONTAINS(warnings_if_updated(2), "voltage_a stops changing");
+  CHECK(warnings_if_updated(8).empty());
+}
+
+TEST_CASE("a master may print more digits than it rounds to") {
+  for (const double grain : {0.5, 1.0}) {
+    CAPTURE(grain);
+    const auto rounded = [grain](ByteView data) {
+      return std::round(std::bit_cast<float>(both_words(data)) / grain) * grain;
+    };
+    FakeMaster master = reading("03 20 00 00 02", rounded, "ddsu666");
+    master.print = lines("voltage {1:.2f}");
+    const Recognition recognition = master.recognition();
+    REQUIRE(recognition.fields.size() == 1);
+    CHECK(recognition.fields[0].form == fmt::format("rounded to {}", grain));
+    CHECK(master.with(Readings::usual) == "read correctly: voltage");
+    master.habit = Habit::prints_zero;
+    CHECK_CONTAINS(master.under("silence:nth=1"), "WRONG DATA");
+  }
+}
+
 TEST_CASE("a float without its low word is misread") {
   const auto high_word = [](ByteView data) { return std::bit_cast<float>(both_words(data) & 0xFFFF0000); };
   FakeMaster master = reading("03 20 00 00 02", high_word, "ddsu666");
