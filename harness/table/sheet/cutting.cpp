@@ -48,12 +48,14 @@ std::vector<Cutter> all_cutters(const ImportOptions& options) {
            [&](std::string_view text) { return read_pasted(text, options); }}};
 }
 
+bool is_export(Rows rows) {
+  return !rows.empty() && rows.front().text(index_of(Field::addressing)) == name_of(Field::addressing);
+}
+
 Grid cut_and_clean(const Cutter& cutter, std::string_view text) {
   Grid grid = cutter.cut(text);
   // In a table that metersim wrote, text that looks like markup is the user's own.
-  const bool is_export =
-      !grid.rows.empty() && grid.rows.front().text(index_of(Field::addressing)) == name_of(Field::addressing);
-  if (is_export) return grid;
+  if (is_export(grid.rows)) return grid;
   for (Row& row : grid.rows) {
     for (Cell& cell : row.cells) {
       if (!cell.literal) cell.text = without_markup(std::move(cell.text));
@@ -111,7 +113,10 @@ Cutter choose_cutter(std::string_view text, std::optional<char> given, const Imp
   const Cutter* best = &*std::ranges::find(cutters, ',', &Cutter::separator);
   Merit best_merit;
   for (const Cutter& cutter : cutters) {
-    const Merit merit = merit_of(cut_and_clean(cutter, text.substr(0, sample_size)).rows, options);
+    const Grid sample = cut_and_clean(cutter, text.substr(0, sample_size));
+    // Our own header settles it. The lines inside a quoted cell could otherwise outnumber the rows.
+    if (is_export(sample.rows)) return cutter;
+    const Merit merit = merit_of(sample.rows, options);
     // Pasted text is the last resort: it makes something of nearly anything.
     const bool is_needless = cutter.separator == spaces && best_merit.has_header && best_merit.rows * 4 > merit.rows;
     if (is_needless || !is_better(merit, best_merit)) continue;

@@ -39,6 +39,16 @@ void check_same(const Register& before, const Register& after) {
   }
 }
 
+TEST_CASE("a table inside a description does not take the place of the exported one") {
+  const ProfilePtr before =
+      parse_profile(R"({"format": 1, "name": "nested", "registers": [{"name": "mode", "address": 7,
+      "type": "u16", "description": "Codes:\nRegister | Name | Type\n10 | a | u16\n11 | b | u16\n12 | c | u16\n"}]})",
+                    "nested.json");
+  const ProfilePtr after = table::import_table(table::export_table(before).csv, {}).profile;
+  REQUIRE(after->values.size() == 1);
+  CHECK(after->values[0].address == 7);
+}
+
 TEST_CASE("every built-in profile comes back from its table with the same registers and contents") {
   for (const std::string_view name : builtin_profile_names()) {
     const ProfilePtr before = load_profile(std::string(name));
