@@ -53,14 +53,19 @@ void Joiner::add(LogRow row) {
 
 void Joiner::add_note(Passage note) {
   // A logger that prints each byte may report an error between two of them.
-  if (!is_column_ || note.note != LogNote::gave_up) finish();
-  if (!open_) next_(std::move(note));
+  if (open_ && is_column_ && note.note == LogNote::gave_up) {
+    error_in_column_ = std::move(note);
+    return;
+  }
+  finish();
+  next_(std::move(note));
 }
 
 void Joiner::finish() {
   skipped_.reset();
   if (open_) next_(std::move(open_->passage));
   open_.reset();
+  if (auto error = std::exchange(error_in_column_, {})) next_(std::move(*error));
 }
 
 /// A dump of words fills up an odd last byte with a zero, and only its total size tells.

@@ -31,9 +31,10 @@ class Joiner {
   PassageSink next_;
   std::optional<LogRow> open_;  ///< Its passage grows. Its other fields are those of its latest row.
   std::size_t last_row_size_ = 0;
-  bool counts_in_octal_ = false;   ///< The latest dump does, as `od` does.
-  bool is_column_ = false;         ///< Every row has had one byte.
-  std::optional<LogRow> skipped_;  ///< The last row, if it was taken for another program's number.
+  bool counts_in_octal_ = false;            ///< The latest dump does, as `od` does.
+  bool is_column_ = false;                  ///< Every row has had one byte.
+  std::optional<LogRow> skipped_;           ///< The last row, if it was taken for another program's number.
+  std::optional<Passage> error_in_column_;  ///< It is passed on after the open column.
 };
 
 }  // namespace metersim::logs

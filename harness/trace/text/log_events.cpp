@@ -1,8 +1,28 @@
 #include "harness/trace/text/log_events.hpp"
 
+#include <string>
+
 #include "harness/trace/notation/characters.hpp"
 
 namespace metersim::logs {
+namespace {
+
+/// As in "0 timeouts, 0 CRC errors", but not "10 timeouts" or "0 timeouts, 3 CRC errors".
+bool reports_no_errors(std::string_view lower_line) {
+  bool names_any = false;
+  for (const std::string_view error : {"timeout", "crc error"}) {
+    const auto around = cut(lower_line, {error});
+    if (!around) continue;
+    const std::string before = " " + std::string(around->before);
+    // "Unit 0 timeout" is one; a count has the plural.
+    const bool is_counted_as_none = before.ends_with(" 0 ") && around->after.starts_with('s');
+    if (!is_counted_as_none && !before.ends_with(" no ")) return false;
+    names_any = true;
+  }
+  return names_any;
+}
+
+}  // namespace
 
 std::optional<Hangup> find_hangup(std::string_view lower_line) {
   const bool is_reset = contains_any(lower_line, {"connection reset", "reset by peer", "econnreset", "broken pipe",
@@ -20,9 +40,12 @@ std::optional<Hangup> find_hangup(std::string_view lower_line) {
 }
 
 bool reports_giving_up(std::string_view lower_line) {
-  if (contains_any(lower_line,
-                   {"timed out", "timedout", "no response", "crc error", "invalid crc", "crc check failed", "超时"}))
-    return true;
+  if (reports_no_errors(lower_line)) return false;
+  const bool names_silence = contains_any(
+      lower_line, {"timed out", "timedout", "no response", "noresponse", "stop waiting", R"(:"timeout")", "超时"});
+  const bool names_damage = contains_any(
+      lower_line, {"crc error", "invalid crc", "crc check failed", "checksum error", "incomplete message"});
+  if (names_silence || names_damage) return true;
   // "timeout=3" and "timeout 500" are settings.
   const auto timeout = cut(lower_line, {"timeout"});
   return timeout && std::ranges::none_of(timeout->after.substr(0, 16), is_digit) && !contains(timeout->before, "set");

@@ -27,6 +27,9 @@ bool is_more_than_a_number(const LabelledRun& found) {
   return run.look != Look::numbers && (found.ends_line || run.spelling.size() > 2);
 }
 
+/// As the "2" in "no response from 2".
+bool may_end_a_sentence(const LabelledRun& found) { return found.run.spelling.size() <= 2; }
+
 Voice voice_of(const Label& label, bool has_time) {
   if (has_time || label.has_log_level) return Voice::program;
   return label.is_sentence ? Voice::prose : Voice::bare;
@@ -66,13 +69,16 @@ void RowReader::read_message(std::string_view text) {
   if (tool && read_tool_line(text, *tool)) return;
   std::vector<LabelledRun> runs = pick_runs(text, find_runs(text, last_frame_));
   const bool has_bytes = std::ranges::any_of(runs, is_more_than_a_number);
+  const bool is_error_with_numbers =
+      has_bytes && std::ranges::all_of(runs, may_end_a_sentence) && reports_giving_up(lower(text));
   const std::size_t last_end = runs.empty() ? 0 : runs.back().run.end;
   for (LabelledRun& found : runs) {
     LogRow row = make_row(text, std::move(found));
     if (heading_ && !heading_->apply_to(row)) end_heading();
     add(std::move(row));
   }
-  read_words(has_bytes ? text.substr(last_end) : text, has_bytes);
+  const bool shows_traffic = has_bytes && !is_error_with_numbers;
+  read_words(shows_traffic ? text.substr(last_end) : text, shows_traffic);
 }
 
 bool RowReader::read_tool_line(std::string_view text, const ToolLine& tool) {

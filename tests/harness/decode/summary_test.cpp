@@ -138,6 +138,22 @@ TEST_CASE("an error in the log is never passed over") {
             .starts_with("No fault shows in 1 exchange, but this is in doubt:\n  1 exchange has an error in the log"));
 }
 
+TEST_CASE("errors are known by the words of the usual libraries") {
+  for (const std::string line :
+       {"minimalmodbus.NoResponseError: No communication with the instrument (no answer)",
+        "minimalmodbus.InvalidResponseError: Checksum error in rtu mode",
+        "Modbus Error: [Invalid Message] Incomplete message received, expected at least 8 bytes (0 received)",
+        "ERROR timed out on unit 12", "Temperature: 26.3 °C\nERROR timed out",
+        "[V][modbus:043]: Stop waiting for response from 2", R"(Poll error code: {"err":"timeout","timeout":5000})"}) {
+    CAPTURE(line);
+    CHECK_CONTAINS(summary_of(good + line + "\n"), "has an error in the log");
+  }
+  for (const std::string line : {"0 timeouts, 0 CRC errors", "done: no timeout, no CRC error", "Timeout: 1000 ms"}) {
+    CAPTURE(line);
+    CHECK(summary_of(good + line + "\n").starts_with("Nothing is wrong"));
+  }
+}
+
 TEST_CASE("a master that moves on after a stale reply does not pipeline, and shows its timeout only before that") {
   const std::string text =
       summary_of(request_at(0, 1) + request_at(1000, 2) + reply_at(1200, 1) + request_at(1201, 3) + reply_at(1202, 2) +
