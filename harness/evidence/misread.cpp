@@ -109,14 +109,15 @@ class ReadingCheck {
     if (!noted_.emplace(sample.shown->place, tie.quantity, tie.decoding).second) return;
     const Quantity& quantity = *run_.quantity(tie.quantity);
     const Decoding decoding = decodings_of(quantity).at(tie.decoding);
+    const std::string_view mistake = tie.mistake(quantity);
     // Energy is never negative in the field, so a counter that has rolled over may be read either way.
-    const bool is_counter_as_unsigned = quantity.rollover != 0 && decoding.mistake == "sign lost";
+    const bool is_counter_as_unsigned = quantity.rollover != 0 && mistake == "sign lost";
     const bool is_raw = decoding.kind == Decoding::Kind::word && is_raw_dump(tie, serving, source, *sample.shown);
-    if (decoding.mistake.empty() || is_counter_as_unsigned || is_raw) return add_once(right_, tie.quantity);
+    if (mistake.empty() || is_counter_as_unsigned || is_raw) return add_once(right_, tie.quantity);
     if (misread_.empty()) {
       const std::string unit = quantity.unit.empty() ? "" : " " + printable(quantity.unit);
-      first_mistake_ = fmt::format("{}: {} ({}{} shown as {})", tie.quantity, decoding.mistake,
-                                   format_number(serving.number, 9), unit, shortened(sample.shown->text, 40));
+      first_mistake_ = fmt::format("{}: {} ({}{} shown as {})", tie.quantity, mistake, format_number(serving.number, 9),
+                                   unit, shortened(sample.shown->text, 40));
     }
     add_once(misread_, tie.quantity);
   }

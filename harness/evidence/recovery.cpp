@@ -184,9 +184,13 @@ Recovery Pace::of_command(const Transcript& run, const Tracing& tracing) const {
   if (trial.ending.status() != 0 && tracing.sightings.empty()) return {};
   const FreshTimes times = fresh_times(trial, tracing);
   Recovery recovery{times.empty() ? Recovery::Kind::untested : Recovery::Kind::fresh};
+  const Instant healed = trial.disturbance.value_or(Disturbance{}).end;
+  // A quick master may have read and shown everything before a fault's pause is over.
+  const bool was_done =
+      polls_after(trial, healed) == 0 && trial.polls() >= layout_.clean().polls() && is_complete(tracing);
   for (const auto& [reading, fresh] : times) {
-    const Instant since = fresh.empty() ? trial.disturbance.value_or(Disturbance{}).end : *fresh.rbegin();
-    if (went_on_for_three_polls(run, since, reading.second)) {
+    const Instant since = fresh.empty() ? healed : *fresh.rbegin();
+    if (!was_done && went_on_for_three_polls(run, since, reading.second)) {
       return {Recovery::Kind::stuck,
               fmt::format("no fresh {} again; {}", named(reading.second), symptom(trial, tracing, reading.second))};
     }

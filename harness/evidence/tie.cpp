@@ -49,19 +49,28 @@ bool is_multiple(double value, double grain) {
   return std::abs(std::remainder(value, grain)) <= std::abs(value) * float_error;
 }
 
-/// The largest of 0.1, 0.5, 1, 5 and so on that all the numbers are multiples of, if it is above their step. Else 0.
-double grain_of(const Weight& weight) {
-  constexpr int most_powers = 9;
-  double found = 0;
-  for (int power = 0; power < most_powers; ++power) {
-    for (const double steps : {5, 10}) {
-      const double grain = weight.finest_step * steps * std::pow(10.0, power);
-      const auto is_on_grain = [grain](double value) { return is_multiple(value, grain); };
-      if (!std::ranges::all_of(weight.distinct, is_on_grain)) return found;
-      found = grain;
-    }
-  }
-  return found;
+/// The steps that all the numbers are multiples of, though they are printed more finely: the largest power of ten, and
+/// then five times that. A few numbers end in 5 or 0 by chance, so the second is only for when the first does not fit.
+std::vector<double> grains_of(const Weight& weight) {
+  constexpr double most_padding = 1e9;
+  const auto suits_all = [&](double grain) {
+    return std::ranges::all_of(weight.distinct, [grain](double value) { return is_multiple(value, grain); });
+  };
+  double decimal = weight.finest_step;
+  while (decimal < weight.finest_step * most_padding && suits_all(decimal * 10)) decimal *= 10;
+  std::vector<double> grains;
+  if (decimal > weight.finest_step) grains.push_back(decimal);
+  if (suits_all(decimal * 5)) grains.push_back(decimal * 5);
+  return grains;
+}
+
+/// The clean runs may have ended in more zeros than the master pads, so a number counts by the zeros that it has.
+double step_without_padding(double value, double printed_step, double grain) {
+  if (grain <= printed_step) return printed_step;
+  if (is_multiple(value, grain)) return grain;
+  double step = printed_step;
+  while (step * 10 < grain && is_multiple(value, step * 10)) step *= 10;
+  return step;
 }
 
 /// The zeros that pad a rounded number prove nothing.
@@ -111,16 +120,17 @@ double evidence_for(const Tie& tie, Columns columns) {
   return evidence;
 }
 
-/// Also finds out how the master rounds. `grain` is from grain_of.
-bool fits(Tie& tie, Columns columns, double grain = 0) {
+/// Also finds out how the master rounds. `grains` are from grains_of.
+bool fits(Tie& tie, Columns columns, std::span<const double> grains = {}) {
   if (fits_as_it_is(tie, columns)) return true;
   tie.cuts_digits = true;
   if (fits_as_it_is(tie, columns)) return true;
-  if (grain == 0) return false;
-  // Only rounding counts here. A number that is cut and then padded is what a lost word or an integer division gives.
   tie.cuts_digits = false;
-  tie.grain = grain;
-  return fits_as_it_is(tie, columns);
+  for (const double grain : grains) {
+    tie.grain = grain;
+    if (fits_as_it_is(tie, columns)) return true;
+  }
+  return false;
 }
 
 bool is_near(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
@@ -169,7 +179,7 @@ class TieSearch {
  public:
   /// `least_evidence` is what a plain tie needs, from evidence_for.
   TieSearch(Columns columns, double least_evidence)
-      : columns_(columns), weight_(weigh(columns)), grain_(grain_of(weight_)), least_evidence_(least_evidence) {}
+      : columns_(columns), weight_(weigh(columns)), grains_(grains_of(weight_)), least_evidence_(least_evidence) {}
 
   [[nodiscard]] const Weight& weight() const { return weight_; }
 
@@ -189,6 +199,17 @@ class TieSearch {
         const bool is_wire = is_near(factor, 1 / quantity.resolution);
         if (offer({name, i, rank_of(all[i], factor, is_wire), factor, 0, is_wire})) break;
       }
+    }
+  }
+
+  /// An integer division cuts the decimals off, and the format then prints zeros in their place.
+  void try_dropped_decimals(const std::string& name, const Quantity& quantity) {
+    if (grains_.empty()) return;
+    for (const double ratio : ratios(quantity, 0)) {
+      const double factor = std::pow(1000.0, std::round(std::log10(ratio) / 3));
+      const Tie tie{
+          .quantity = name, .rank = Rank::mistake, .factor = factor, .cuts_digits = true, .grain = grains_.front()};
+      if (offer(tie)) return;
     }
   }
 
@@ -223,15 +244,18 @@ class TieSearch {
     // There are some hundred times as many unlikely explanations as plain ones.
     const double needed = least_evidence_ + (tie.rank == Rank::plain ? 0 : 2.5);
     tie.finest_step = weight_.finest_step;
-    const double grain = tie.rank == Rank::any_factor ? 0 : grain_;
-    if (!fits(tie, columns_, grain) || evidence_for(tie, columns_) < needed) return false;
+    const bool may_be_padded = tie.rank != Rank::any_factor;
+    const bool is_fit = tie.drops_decimals()
+                            ? fits_as_it_is(tie, columns_)
+                            : fits(tie, columns_, may_be_padded ? std::span(grains_) : std::span<double>());
+    if (!is_fit || evidence_for(tie, columns_) < needed) return false;
     ties_.push_back(std::move(tie));
     return true;
   }
 
   Columns columns_;
   Weight weight_;
-  double grain_;
+  std::vector<double> grains_;
   double least_evidence_;
   std::vector<Tie> ties_;
 };
@@ -255,11 +279,14 @@ std::vector<Tie> ties_of_vanished_value(Columns columns, const Weight& weight) {
 bool Tie::explains(const Numeral& number, double decoded) const {
   // "0" from a master that otherwise prints 0.95 is no rounded value.
   const double printed_step = number.digits < 2 ? std::min(number.step, finest_step) : number.step;
-  const bool is_padded = grain > printed_step && is_multiple(number.value, grain);
-  const double step = is_padded ? grain : printed_step;
+  const double step = step_without_padding(number.value, printed_step, grain);
   const double expected = decoded * factor;
   const double error = std::abs(expected) * (float_error + factor_error) + factor * FLT_TRUE_MIN;
   return std::abs(number.value - expected) <= step * (cuts_digits ? 0.999 : 0.5) + error;
+}
+
+std::string_view Tie::mistake(const Quantity& served) const {
+  return drops_decimals() ? "decimals dropped" : decodings_of(served).at(decoding).mistake;
 }
 
 std::optional<std::size_t> Tie::find_serving(const Transcript& run, const Sample& sample) const {
@@ -285,6 +312,11 @@ std::vector<Tie> find_ties(Columns columns, std::size_t rivals) {
     if (moves(name)) search.try_round_factors(name, quantity);
   }
   std::vector<Tie> ties = search.finish();
+  if (!ties.empty()) return ties;
+  for (const auto& [name, quantity] : quantities) {
+    if (moves(name)) search.try_dropped_decimals(name, quantity);
+  }
+  ties = search.finish();
   if (!ties.empty() || weight.distinct.size() < 3 || weight.most_digits < telling_digits) return ties;
   for (const auto& [name, quantity] : quantities) {
     if (moves(name)) search.try_any_factor(name, quantity);

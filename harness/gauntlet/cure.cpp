@@ -49,6 +49,7 @@ constexpr auto cures = std::to_array<Cure>({
      "After a timeout or a bad reply, throw away all unread bytes, or close the link and open it again."},
     {Verdict::misread, "swapped", "Use the meter's word and byte order; `metersim profile show` gives it."},
     {Verdict::misread, "word", "Put the value together from all its registers, each taken as unsigned."},
+    {Verdict::misread, "decimals dropped", "Divide by the scale in floating point, and round only when you print."},
     {Verdict::misread, "", "Decode the register as the type that `metersim profile show` gives."},
     {Verdict::unnoticed, "", "Check the reply to each write. If it is refused or missing, try again, fail, or log it."},
     {Verdict::hung, "", "Set a timeout for every read and connect, and limit the number of retries."},

@@ -139,6 +139,31 @@ TEST_CASE("a master may print more digits than it rounds to") {
   }
 }
 
+TEST_CASE("an integer division is a misread if zeros are printed for the lost decimals") {
+  FakeMaster master = reading(voltage, [](ByteView data) { return both_words(data) / 100; });
+  master.print = lines("voltage {1:.2f}");
+  for (const std::size_t polls : {1, 6}) {
+    master.polls = polls;
+    CHECK(master.with(Readings::usual) == "MISREAD: voltage_a: decimals dropped (214.29 V shown as 214.00)");
+  }
+}
+
+TEST_CASE("a padded number counts by its own zeros, if the clean runs had more") {
+  const Tie tie{.finest_step = 0.001, .grain = 0.5};
+  CHECK(tie.explains({.value = 2.4, .step = 0.001, .digits = 4}, 2.3819));
+  CHECK_FALSE(tie.explains({.value = 2.4, .step = 0.001, .digits = 4}, 2.3));
+  CHECK_FALSE(tie.explains({.value = 2.401, .step = 0.001, .digits = 4}, 2.3819));
+}
+
+TEST_CASE("a master that has made all its polls before a fault's pause is over is not stuck") {
+  const FakeMaster master{.print = plain_lines};
+  const auto layout = master.learn();
+  Trial trial = master.run(Readings::usual, 1);
+  trial.disturbance = Disturbance{.start = trial.turns[3].at, .end = trial.turns.back().at, .poll = 1};
+  trial.ended_at += std::chrono::seconds(1);
+  CHECK(Judge(*layout, std::chrono::seconds(1)).of_fault(trial).verdict == Verdict::recovered);
+}
+
 TEST_CASE("a float without its low word is misread") {
   const auto high_word = [](ByteView data) { return std::bit_cast<float>(both_words(data) & 0xFFFF0000); };
   FakeMaster master = reading("03 20 00 00 02", high_word, "ddsu666");
