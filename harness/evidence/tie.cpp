@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "harness/evidence/padding.hpp"
 #include "sim/base/text.hpp"
 
 namespace metersim {
@@ -13,8 +14,6 @@ namespace {
 using Rank = Tie::Rank;
 using Columns = std::span<const Column>;
 
-/// A master may work in single precision.
-constexpr double float_error = 3e-7;
 /// A free factor explains any one number, so the others must be precise.
 constexpr int telling_digits = 4;
 
@@ -43,34 +42,6 @@ Weight weigh(Columns columns) {
     }
   }
   return weight;
-}
-
-bool is_multiple(double value, double grain) {
-  return std::abs(std::remainder(value, grain)) <= std::abs(value) * float_error;
-}
-
-/// The steps that all the numbers are multiples of, though they are printed more finely: the largest power of ten, and
-/// then five times that. A few numbers end in 5 or 0 by chance, so the second is only for when the first does not fit.
-std::vector<double> grains_of(const Weight& weight) {
-  constexpr double most_padding = 1e9;
-  const auto suits_all = [&](double grain) {
-    return std::ranges::all_of(weight.distinct, [grain](double value) { return is_multiple(value, grain); });
-  };
-  double decimal = weight.finest_step;
-  while (decimal < weight.finest_step * most_padding && suits_all(decimal * 10)) decimal *= 10;
-  std::vector<double> grains;
-  if (decimal > weight.finest_step) grains.push_back(decimal);
-  if (suits_all(decimal * 5)) grains.push_back(decimal * 5);
-  return grains;
-}
-
-/// The clean runs may have ended in more zeros than the master pads, so a number counts by the zeros that it has.
-double step_without_padding(double value, double printed_step, double grain) {
-  if (grain <= printed_step) return printed_step;
-  if (is_multiple(value, grain)) return grain;
-  double step = printed_step;
-  while (step * 10 < grain && is_multiple(value, step * 10)) step *= 10;
-  return step;
 }
 
 /// The zeros that pad a rounded number prove nothing.
@@ -179,7 +150,10 @@ class TieSearch {
  public:
   /// `least_evidence` is what a plain tie needs, from evidence_for.
   TieSearch(Columns columns, double least_evidence)
-      : columns_(columns), weight_(weigh(columns)), grains_(grains_of(weight_)), least_evidence_(least_evidence) {}
+      : columns_(columns),
+        weight_(weigh(columns)),
+        grains_(grains_of(weight_.distinct, weight_.finest_step)),
+        least_evidence_(least_evidence) {}
 
   [[nodiscard]] const Weight& weight() const { return weight_; }
 
@@ -240,15 +214,18 @@ class TieSearch {
     return found;
   }
 
+  bool fits_columns(Tie& tie) const {
+    if (tie.drops_decimals()) return fits_as_it_is(tie, columns_);
+    // A free factor together with a coarse grain would fit nearly anything.
+    if (tie.rank == Rank::any_factor) return fits(tie, columns_);
+    return fits(tie, columns_, grains_);
+  }
+
   bool offer(Tie tie) {
     // There are some hundred times as many unlikely explanations as plain ones.
     const double needed = least_evidence_ + (tie.rank == Rank::plain ? 0 : 2.5);
     tie.finest_step = weight_.finest_step;
-    const bool may_be_padded = tie.rank != Rank::any_factor;
-    const bool is_fit = tie.drops_decimals()
-                            ? fits_as_it_is(tie, columns_)
-                            : fits(tie, columns_, may_be_padded ? std::span(grains_) : std::span<double>());
-    if (!is_fit || evidence_for(tie, columns_) < needed) return false;
+    if (!fits_columns(tie) || evidence_for(tie, columns_) < needed) return false;
     ties_.push_back(std::move(tie));
     return true;
   }
