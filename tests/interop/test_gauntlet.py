@@ -87,12 +87,18 @@ def test_junit_fails_when_nothing_was_judged(metersim, tmp_path, arguments, reas
 
 
 def test_a_daemon_that_updates_no_value_is_stuck(metersim):
-    frozen = MASTER.replace("def read", "first = {}\ndef read").split('read("voltage_a"')[0]
-    frozen = frozen.replace('int.from_bytes(link.recv(13)[9:], "big") / 100',
-                            'first.setdefault(name, int.from_bytes(link.recv(13)[9:], "big") / 100)')
-    frozen += 'while True: read("voltage_a", 0); time.sleep(0.02)'
+    frozen = """
+import os, socket, time
+link = socket.create_connection((os.environ["METERSIM_HOST"], os.environ["METERSIM_PORT"]))
+values = []
+while True:
+    link.send(bytes([0, 1, 0, 0, 0, 6, 1, 3, 1, 0, 0, 2]))
+    values.append(int.from_bytes(link.recv(13)[9:], "big") / 100)
+    print("voltage_a", values[0])
+    time.sleep(0.02)
+"""
     result = metersim("gauntlet", "ohr-d23", "--daemon", "--recover-within", 1,
-                      "--readings", "usual", "--", sys.executable, "-Sc", frozen, "pass")
+                      "--readings", "usual", "--", sys.executable, "-Sc", frozen)
     assert (rows_of(result)["readings:usual"][0], result.returncode) == ("STUCK", 1)
 
 

@@ -87,7 +87,8 @@ def test_the_manual_page_has_every_command_flag_and_example(helps):
 ])
 def test_bash_completion(line, offered):
     script = """source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2))
-                _metersim "$2" "${COMP_WORDS[-1]#[:=]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+                _metersim "$2" "${COMP_WORDS[-1]#[:=]}" "${COMP_WORDS[-2]}"
+                echo "${COMPREPLY[@]}" """
     command = ["bash", "-c", script, "bash", program.ROOT / "packaging/metersim.bash",
                program.METERSIM, *line.split()]
     assert sorted(subprocess.check_output(command, text=True).split()) == sorted(offered)
