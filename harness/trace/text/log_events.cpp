@@ -7,19 +7,14 @@
 namespace metersim::logs {
 namespace {
 
-/// As in "0 timeouts, 0 CRC errors", but not "10 timeouts" or "0 timeouts, 3 CRC errors".
-bool reports_no_errors(std::string_view lower_line) {
-  bool names_any = false;
-  for (const std::string_view error : {"timeout", "crc error"}) {
-    const auto around = cut(lower_line, {error});
-    if (!around) continue;
-    const std::string before = " " + std::string(around->before);
-    // "Unit 0 timeout" is one; a count has the plural.
-    const bool is_counted_as_none = before.ends_with(" 0 ") && around->after.starts_with('s');
-    if (!is_counted_as_none && !before.ends_with(" no ")) return false;
-    names_any = true;
-  }
-  return names_any;
+/// Whether `error` is named as one that did not happen, as in "0 timeouts" or "no CRC error", but not "10 timeouts".
+bool denies(std::string_view lower_line, std::string_view error) {
+  const auto around = cut(lower_line, {error});
+  if (!around) return false;
+  const std::string before = " " + std::string(around->before);
+  // "Unit 0 timeout" is one; a count has the plural.
+  const bool is_counted_as_none = before.ends_with(" 0 ") && around->after.starts_with('s');
+  return is_counted_as_none || before.ends_with(" no ");
 }
 
 }  // namespace
@@ -40,12 +35,13 @@ std::optional<Hangup> find_hangup(std::string_view lower_line) {
 }
 
 bool reports_giving_up(std::string_view lower_line) {
-  if (reports_no_errors(lower_line)) return false;
   const bool names_silence = contains_any(
       lower_line, {"timed out", "timedout", "no response", "noresponse", "stop waiting", R"(:"timeout")", "超时"});
-  const bool names_damage = contains_any(
-      lower_line, {"crc error", "invalid crc", "crc check failed", "checksum error", "incomplete message"});
-  if (names_silence || names_damage) return true;
+  const bool names_damage =
+      contains_any(lower_line, {"invalid crc", "crc check failed", "checksum error", "incomplete message"});
+  const bool names_crc_error = contains(lower_line, "crc error") && !denies(lower_line, "crc error");
+  if (names_silence || names_damage || names_crc_error) return true;
+  if (denies(lower_line, "timeout")) return false;
   // "timeout=3" and "timeout 500" are settings.
   const auto timeout = cut(lower_line, {"timeout"});
   return timeout && std::ranges::none_of(timeout->after.substr(0, 16), is_digit) && !contains(timeout->before, "set");

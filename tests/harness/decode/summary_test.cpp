@@ -143,8 +143,9 @@ TEST_CASE("errors are known by the words of the usual libraries") {
        {"minimalmodbus.NoResponseError: No communication with the instrument (no answer)",
         "minimalmodbus.InvalidResponseError: Checksum error in rtu mode",
         "Modbus Error: [Invalid Message] Incomplete message received, expected at least 8 bytes (0 received)",
-        "ERROR timed out on unit 12", "Temperature: 26.3 °C\nERROR timed out",
-        "[V][modbus:043]: Stop waiting for response from 2", R"(Poll error code: {"err":"timeout","timeout":5000})"}) {
+        "ERROR timed out on unit 12", "ERROR no response, 0 CRC errors so far", "0 timeouts, 3 CRC errors so far",
+        "Temperature: 26.3 °C\nERROR timed out", "[V][modbus:043]: Stop waiting for response from 2",
+        R"(Poll error code: {"err":"timeout","timeout":5000})"}) {
     CAPTURE(line);
     CHECK_CONTAINS(summary_of(good + line + "\n"), "has an error in the log");
   }
