@@ -109,7 +109,7 @@ class ReadingCheck {
     if (!noted_.emplace(sample.shown->place, tie.quantity, tie.decoding).second) return;
     const Quantity& quantity = *run_.quantity(tie.quantity);
     const Decoding decoding = decodings_of(quantity).at(tie.decoding);
-    const std::string_view mistake = tie.mistake(quantity);
+    const std::string_view mistake = tie.mistake(decoding);
     // Energy is never negative in the field, so a counter that has rolled over may be read either way.
     const bool is_counter_as_unsigned = quantity.rollover != 0 && mistake == "sign lost";
     const bool is_raw = decoding.kind == Decoding::Kind::word && is_raw_dump(tie, serving, source, *sample.shown);

@@ -41,11 +41,10 @@ std::string form_text(const OutputField& field, const Shown& shown, const Trial&
   std::vector<std::string> parts;
   if (!field.ties.empty()) {
     const Tie& tie = field.ties.front();
-    const Quantity& quantity = clean.quantities.at(tie.quantity);
-    const Decoding decoding = decodings_of(quantity).at(tie.decoding);
+    const Decoding decoding = decodings_of(clean.quantities.at(tie.quantity)).at(tie.decoding);
     const std::string factor = factor_text(tie, shown);
     if (tie.rank == Tie::Rank::word) parts.push_back(fmt::format("word {}", decoding.word + 1));
-    if (tie.rank == Tie::Rank::mistake) parts.emplace_back(tie.mistake(quantity));
+    if (tie.rank == Tie::Rank::mistake) parts.emplace_back(tie.mistake(decoding));
     const bool has_a_prefix = shown.number.value_or(Numeral{}).multiple != 1;
     if (factor != "1") parts.push_back(tie.is_wire && !has_a_prefix ? "as on the wire" : "times " + factor);
     if (tie.grain != 0 && !tie.drops_decimals())

@@ -262,9 +262,7 @@ bool Tie::explains(const Numeral& number, double decoded) const {
   return std::abs(number.value - expected) <= step * (cuts_digits ? 0.999 : 0.5) + error;
 }
 
-std::string_view Tie::mistake(const Quantity& served) const {
-  return drops_decimals() ? "decimals dropped" : decodings_of(served).at(decoding).mistake;
-}
+std::string_view Tie::mistake(const Decoding& own) const { return drops_decimals() ? "decimals dropped" : own.mistake; }
 
 std::optional<std::size_t> Tie::find_serving(const Transcript& run, const Sample& sample) const {
   const Quantity* served = run.quantity(quantity);

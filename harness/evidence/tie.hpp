@@ -26,8 +26,8 @@ struct Tie {
   double grain = 0;          ///< What the master rounds to, if it prints more digits than it keeps, as in "242.0".
 
   [[nodiscard]] bool drops_decimals() const { return cuts_digits && grain != 0; }
-  /// In words; empty if the master is right.
-  [[nodiscard]] std::string_view mistake(const Quantity& served) const;
+  /// In words; empty if the master is right. `own` is the decoding that `decoding` numbers.
+  [[nodiscard]] std::string_view mistake(const Decoding& own) const;
   /// Whether `number` is what the master would print for a value that decodes to `decoded`.
   [[nodiscard]] bool explains(const Numeral& number, double decoded) const;
   /// The latest serving that explains it, of those that the meter had before the sample was shown.

@@ -155,16 +155,17 @@ OpenExchange* OpenRequests::find_transaction(ByteView start) const {
 void OpenRequests::accept(OpenExchange& owner, const Reply& reply) {
   const Recorded& current = open_.back()->recorded;
   Recorded& recorded = owner.recorded;
+  const bool is_overtaken = &recorded != &current;
   recorded.reply = copy_of(reply.bytes);
   recorded.framing = reply.message.framing;
   if (reply.message.is_exception()) recorded.anomalies.add(Anomaly::exception);
-  if (&recorded != &current) recorded.anomalies.add(Anomaly::late);
+  if (is_overtaken) recorded.anomalies.add(Anomaly::late);
   const bool is_timed = recorded.time && current.time && !recorded.time_is_coarse && !current.time_is_coarse;
   if (owner.has_request() && is_timed)
     recorded.latency = *current.time + current.received.chunks[reply.last_chunk].after - *recorded.time;
   // A master that reopened its port has stopped waiting by its next request.
-  if (&recorded != &current && is_timed && !recorded.waited) recorded.waited = *current.time - *recorded.time;
-  if (&recorded != &current) share_timeout(current, recorded);
+  if (is_overtaken && is_timed && !recorded.waited) recorded.waited = *current.time - *recorded.time;
+  if (is_overtaken) share_timeout(current, recorded);
   if (came_after_timeout(recorded)) recorded.anomalies.add(Anomaly::late);
   recorded.is_in_a_pipeline = master_pipelines() && !was_sent_again(recorded);
   owner.state = OpenExchange::State::answered;
